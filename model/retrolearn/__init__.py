@@ -1,0 +1,1 @@
+"""Internally triggered retrospective learning for Brian2."""

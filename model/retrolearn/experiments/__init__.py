@@ -1,0 +1,1 @@
+"""Whole experiments: one run, comparisons, sweeps and the test of the paper."""

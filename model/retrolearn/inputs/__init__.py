@@ -1,0 +1,1 @@
+"""What the network is shown: the synthetic stimulus, or a recording."""

@@ -1,0 +1,1 @@
+"""What a run is: frozen, range-checked parameters, and scenario files."""

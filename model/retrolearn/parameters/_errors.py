@@ -1,0 +1,17 @@
+"""The error that bad input raises."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A value, file or option cannot be used. The message is one line that names the cause."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known word nearest to a misspelt one, or else lists them all."""
+    known = list(known)
+    leaf = word.lower().rpartition(".")[2]
+    close = [name for name in known if name.rpartition(".")[2] == leaf]
+    close = close or difflib.get_close_matches(word.lower(), known, n=1)
+    return f"Did you mean {close[0]!r}?" if close else f"Choose from: {', '.join(known)}."

@@ -1,0 +1,1 @@
+"""What a run leaves: plain arrays, and their form on disk."""
