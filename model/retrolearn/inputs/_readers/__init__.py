@@ -1,0 +1,75 @@
+"""Readers for recordings as people have them.
+
+A file or an object becomes a `Table` of columns, a table becomes `Spikes` or `Rates` on the
+source's own clock, and `assemble` turns those into a `Recording`.
+"""
+
+import os
+from typing import Any
+
+from brian2 import Quantity
+
+from retrolearn.inputs._readers._assembly import assemble
+from retrolearn.inputs._readers._changes import read_changes
+from retrolearn.inputs._readers._clock import unit_from_options
+from retrolearn.inputs._readers._files import file_errors, read_paths
+from retrolearn.inputs._readers._objects import from_object
+from retrolearn.inputs._recording import Recording
+
+__all__ = ["read_changes", "read_recording"]
+
+
+def read_recording(
+    source: Any,
+    *,
+    time_unit: str | None = None,
+    sampling_rate: float | Quantity | None = None,
+) -> Recording:
+    """Read spike times or firing rates from files or Python objects.
+
+    Parameters
+    ----------
+    source
+        One of:
+
+        - a path: a text or Excel table of spikes or rates, a .npy, .npz, .mat or .nwb file, a
+          Kilosort/phy folder, or a folder or pattern of files with one unit each;
+        - a list of such paths;
+        - a list of spike-time arrays, or a dict of them by name;
+        - ``{"times": t, "units": i}`` or the pair ``(t, i)``, with an entry for each spike;
+        - ``{"times": t, "rates": r}``, with `r` in spikes/s and a row for each time;
+        - a Brian2 `SpikeMonitor`, or Neo spike trains, a `Segment` or a `Block`;
+        - a `Recording`, which is returned as it is.
+    time_unit : {"s", "ms", "us"}, optional
+        The unit of times that do not state one. The default is seconds.
+    sampling_rate : float or Quantity, optional
+        The rate in Hz, for times that count samples.
+
+    Returns
+    -------
+    Recording
+        The channels in natural order, and the times in seconds from the recording's start.
+
+    Raises
+    ------
+    InputError
+        If the source is faulty, ambiguous or too large, or its times are implausible in the
+        unit given. The message names the cause and, for a text file, the line.
+
+    Examples
+    --------
+    >>> read_recording({"u10": [120, 480], "u2": [35]}, time_unit="ms").names
+    ('u2', 'u10')
+    """
+    if isinstance(source, Recording):
+        return source
+    option = unit_from_options(time_unit, sampling_rate)
+    if isinstance(source, str | os.PathLike):
+        source = [source]
+    elif hasattr(source, "__next__"):  # such as Path.glob(...)
+        source = list(source)
+    is_list = isinstance(source, list | tuple) and len(source) > 0
+    if is_list and all(isinstance(entry, str | os.PathLike) for entry in source):
+        with file_errors():
+            return assemble(read_paths(source, option), option)
+    return assemble(from_object(source), option)

@@ -1,0 +1,104 @@
+"""Columns of equal length, from a text file or from arrays."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from retrolearn.inputs._readers._clock import TimeUnit
+from retrolearn.inputs._readers._content import check_values
+from retrolearn.parameters._errors import InputError
+
+# How R, MATLAB, pandas and Excel write a value that is not there.
+MISSING = {"", "na", "nan", "n/a", "#n/a", "null", "none", "<na>"}
+# MATLAB and NumPy save unit 3 as 3.0000000e+00.
+_WRITTEN_AS_FLOAT = re.compile(r"\d+([.,]0+|([.,]\d+)?e\+\d{1,2})", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Column:
+    """Numbers, with NaN for any cell that holds none; or, if there are `labels`, indices of those."""
+
+    name: str
+    values: np.ndarray
+    labels: list[str] | None = None
+    unit: TimeUnit | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns, and a way back to the source for error messages.
+
+    `header` is the place of the column names. `source_row` gives a row's place and, for a text
+    file, its cells as they were written.
+    """
+
+    origin: str
+    header: str
+    columns: list[Column]
+    source_row: Callable[[int], tuple[str, list[str]]]
+
+    def place(self, row: int) -> str:
+        """Where a row is in the source."""
+        return self.source_row(row)[0]
+
+    def numbers(self, index: int, what: str, rows: int | None = None) -> np.ndarray:
+        """A column, or its first `rows`, checked to hold only finite numbers from zero up."""
+        column = self.columns[index]
+        values = column.values[:rows]
+        if column.labels is not None:
+            values = np.array([to_number(label) for label in column.labels])[values]
+
+        def describe(row: int) -> tuple[str, str]:
+            place, cells = self.source_row(row)
+            if cells:
+                return place, cells[index] if index < len(cells) else ""
+            return place, column.labels[column.values[row]] if column.labels else f"{values[row]:g}"
+
+        check_values(values, what, describe)
+        return values
+
+    def categories(self, index: int) -> tuple[np.ndarray, list[str]]:
+        """A column as indices into its distinct names, checked to have no gaps."""
+        column = self.columns[index]
+        codes, labels = column.values, column.labels
+        if labels is None:
+            codes, labels = encode(codes)
+        labels = [_tidy(label) for label in labels]
+        missing = [code for code, label in enumerate(labels) if label.casefold() in MISSING]
+        if missing:
+            row = int(np.argmax(np.isin(codes, missing)))
+            raise InputError(f"{self.place(row)}: the {column.name or 'unit'} is missing.")
+        merged = {label: code for code, label in enumerate(dict.fromkeys(labels))}
+        return np.array([merged[label] for label in labels], np.int32)[codes], list(merged)
+
+
+def encode(values: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """Each value's index among the distinct values, and those as text."""
+    if values.dtype.kind in "iuf" and values.size and 0 <= values.min() <= values.max() < 2**20:
+        whole = values.astype(np.int32)
+        if np.array_equal(whole, values):  # The usual case needs no sorting.
+            present = np.bincount(whole) > 0
+            return (np.cumsum(present) - 1)[whole], _as_text(np.flatnonzero(present))
+    distinct, codes = np.unique(values, return_inverse=True)
+    return codes, _as_text(distinct)
+
+
+def _as_text(values: Iterable[object]) -> list[str]:
+    return [v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in values]
+
+
+def _tidy(label: str) -> str:
+    label = label.strip()
+    return f"{to_number(label):.15g}" if _WRITTEN_AS_FLOAT.fullmatch(label) else label
+
+
+def to_number(cell: str, decimal_comma: bool = True) -> float:
+    """The number in a cell, or NaN."""
+    if "_" in cell:  # Python would read the unit name 1_2 as twelve.
+        return np.nan
+    try:
+        return float(cell.replace(",", ".") if decimal_comma else cell)
+    except ValueError:
+        return np.nan

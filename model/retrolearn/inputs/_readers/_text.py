@@ -1,0 +1,176 @@
+"""Text tables: block by block through NumPy's parser, and row by row where a block is untidy."""
+
+import csv
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import count, islice
+
+import numpy as np
+
+from retrolearn.inputs._readers._dialect import (
+    COMMENT,
+    SPACES,
+    Dialect,
+    Line,
+    has_content,
+    sniff,
+    split,
+)
+from retrolearn.inputs._readers._table import Column, Table, to_number
+from retrolearn.parameters._errors import InputError
+
+_BLOCK_CHARACTERS = 1 << 18
+_SAMPLE_LINES = 300
+
+
+def parse_table(text: str, origin: str, one_unit: bool = False) -> Table:
+    """The table in a text. `one_unit` says that a single column is expected."""
+    try:
+        sample = _sample(text)
+        vector = _row_vector(sample, origin)
+        if vector is not None:
+            return vector
+        return _Parser(text, origin, sniff(origin, sample, one_unit), dict(sample)).table()
+    except csv.Error as error:
+        raise InputError(f"{origin} is not a table: {error}.") from None
+
+
+def _blocks(text: str, first_line: int = 1) -> Iterator[tuple[int, str]]:
+    """Runs of whole lines from `first_line` on, each with the number of its first line."""
+    start, number = 0, first_line
+    for _ in range(first_line - 1):
+        start = text.find("\n", start) + 1 or len(text)
+    while start < len(text):
+        end = text.find("\n", start + _BLOCK_CHARACTERS)
+        end = len(text) if end < 0 else end
+        block = text[start:end]
+        yield number, block
+        start, number = end + 1, number + block.count("\n") + 1
+
+
+def _sample(text: str) -> list[Line]:
+    """The first lines: enough that have content, and the comments among them."""
+    sample: list[Line] = []
+    wanted = _SAMPLE_LINES
+    for first, block in _blocks(text):
+        for line in enumerate(block.split("\n"), first):
+            sample.append(line)
+            wanted -= has_content(line[1])
+            if not wanted:
+                return sample
+    return sample
+
+
+def _row_vector(sample: list[Line], origin: str) -> Table | None:
+    """One unit's times along a single line, as MATLAB writes a row vector."""
+    lines = [line for line in sample if has_content(line[1])]
+    if len(lines) != 1:
+        return None
+    number, text = lines[0]
+    text = text.strip().strip("[]")
+    commas_separate = "." in text or ", " in text or not re.search(r"[\s;]", text)
+    cells = re.findall(r"[^\s;,]+" if commas_separate else r"[^\s;]+", text)
+    values = np.array([to_number(cell) for cell in cells])
+    # Two numbers may be one spike and its unit.
+    if len(cells) < 3 or 2 * np.isnan(values).sum() > len(cells):
+        return None
+    place = f"{origin}, line {number}"
+    return Table(origin, place, [Column("", values)], lambda row: (place, [cells[row]]))
+
+
+class _Parser:
+    """Reads the rows of one table."""
+
+    def __init__(self, text: str, origin: str, dialect: Dialect, head: dict[int, str]) -> None:
+        self.text, self.origin, self.dialect = text, origin, dialect
+        has_header = dialect.header_line < dialect.first_line
+        # Files that were joined repeat their header.
+        self.header = head[dialect.header_line].strip() if has_header else None
+        self.codes = [defaultdict[str, int](count().__next__) for _ in dialect.names]
+
+    def table(self) -> Table:
+        pieces: list[list[np.ndarray]] = [[] for _ in self.dialect.names]
+        for first, block in _blocks(self.text, self.dialect.first_line):
+            cells = self._parse_tidy(block) or self._parse_untidy(first, block)
+            for index, values in enumerate(cells):
+                pieces[index].append(self._compact(index, values))
+        columns = []
+        for index, name in enumerate(self.dialect.names):
+            numeric = self.dialect.numeric[index]
+            values = np.concatenate(pieces[index] or [np.empty(0, float if numeric else int)])
+            pieces[index].clear()
+            columns.append(Column(name, values, None if numeric else list(self.codes[index])))
+        header = f"{self.origin}, line {self.dialect.header_line}"
+        return Table(self.origin, header, columns, self._source_row)
+
+    def _compact(self, index: int, values: np.ndarray | list) -> np.ndarray:
+        if self.dialect.numeric[index]:
+            return np.array(values, float)
+        return np.fromiter(map(self.codes[index].__getitem__, values), np.int32, len(values))
+
+    def _parse_tidy(self, block: str) -> list[np.ndarray] | None:
+        """The columns of a block, or None if any row needs a closer look."""
+        separator = self.dialect.separator
+        converted = self.dialect.decimal_comma and separator != "," and "," in block
+        lines = (block.replace(",", ".") if converted else block).split("\n")
+        if "#" in block or "%" in block or "//" in block:
+            lines = [line for line in lines if not COMMENT.match(line)]
+        if not any(map(has_content, lines)) or (
+            '"' in block and ' "' in block and separator != " "
+        ):
+            return None
+        if separator != SPACES and lines[0].endswith(separator):
+            lines = [line.rstrip(separator) for line in lines]
+        fields = [
+            (f"f{k}", float if flag else object) for k, flag in enumerate(self.dialect.numeric)
+        ]
+        try:
+            rows = np.loadtxt(
+                lines,
+                dtype=fields,
+                delimiter=None if separator == SPACES else separator,
+                comments=None,
+                quotechar='"',
+                ndmin=1,
+            )
+        except ValueError:
+            return None
+        columns = [rows[name] for name, _ in fields]
+        labels = (label for column in columns if column.dtype == object for label in set(column))
+        if converted and any("." in label for label in labels):  # A name may have lost its comma.
+            return None
+        # An unclosed quote makes NumPy join lines.
+        if '"' in block and len(rows) != len(lines) - lines.count(""):
+            return None
+        return columns
+
+    def _parse_untidy(self, first: int, block: str) -> list[list]:
+        width = len(self.dialect.names)
+        rows = []
+        for number, line in self._data_lines(first, block):
+            cells = split(line, self.dialect.separator)
+            if len(cells) > width:
+                raise InputError(
+                    f"{self.origin}, line {number}: {len(cells)} values where the table has "
+                    f"{width} columns, in {line.strip()[:40]!r}."
+                )
+            rows.append(cells + [""] * (width - len(cells)))
+        comma = self.dialect.decimal_comma
+        return [
+            [to_number(row[k], comma) if numeric else row[k] for row in rows]
+            for k, numeric in enumerate(self.dialect.numeric)
+        ]
+
+    def _data_lines(self, first: int, block: str) -> Iterator[Line]:
+        for number, line in enumerate(block.split("\n"), first):
+            if has_content(line) and line.strip() != self.header:
+                yield number, line
+
+    def _source_row(self, row: int) -> tuple[str, list[str]]:
+        # Searching again on an error is cheaper than keeping a line number for every spike.
+        blocks = _blocks(self.text, self.dialect.first_line)
+        lines = (line for first, block in blocks for line in self._data_lines(first, block))
+        for number, line in islice(lines, row, row + 1):
+            return f"{self.origin}, line {number}", split(line, self.dialect.separator)
+        return self.origin, []
