@@ -1,0 +1,64 @@
+"""The paper's stimulus: regimes, perturbations, drift and noise."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..parameters._fields import whole_steps
+from ..parameters._input import Input, Regime
+from ..parameters._scenario import Scenario
+from ._streams import stream
+
+
+@dataclass(frozen=True)
+class Stimulus:
+    """A stimulus, and what is known about it."""
+
+    rates: np.ndarray  # steps x channels, in spikes/s
+    changes: np.ndarray  # regime switches and perturbation onsets, in seconds
+    groups: np.ndarray  # for each channel, the prototype that favours it most
+
+
+def make_stimulus(scenario: Scenario, seed: int) -> Stimulus:
+    """Draw the stimulus. A shorter run sees the beginning of a longer one's."""
+    spec, step = scenario.input, scenario.step
+    prototypes = np.array(spec._prototype_table())
+    steps = whole_steps(scenario.duration, step)
+    pattern = np.empty((steps, prototypes.shape[1]))
+    regime_start = np.empty(steps)
+
+    regimes = spec.regimes or (Regime(),)
+    starts = [whole_steps(regime.start, step) for regime in regimes]
+    shown = [
+        q % len(prototypes) if regime.prototype is None else regime.prototype
+        for q, regime in enumerate(regimes)
+    ]
+    for start, stop, prototype in zip(starts, [*starts[1:], steps], shown, strict=True):
+        pattern[start:stop], regime_start[start:stop] = prototypes[prototype], start
+
+    onsets = [whole_steps(perturbation.start, step) for perturbation in spec.perturbations]
+    for onset, perturbation in zip(onsets, spec.perturbations, strict=True):
+        other = perturbation.prototype
+        if other is None:
+            other = _adjacent(shown, int(np.searchsorted(starts, onset, "right")) - 1, spec)
+        during = pattern[onset : onset + whole_steps(perturbation.duration, step)]
+        during += perturbation.mix * (prototypes[other] - during)
+
+    phase = 2 * np.pi * (np.arange(steps) - regime_start) * float(step / spec.drift_period)
+    rates = stream(seed, "stimulus").standard_normal(pattern.shape)
+    rates *= float(spec.noise)
+    rates += pattern
+    rates += float(spec.drift) * np.sin(phase)[:, np.newaxis]
+    changes = np.unique([k for k in starts + onsets if 0 < k < steps])
+    return Stimulus(
+        rates=np.clip(rates, 0, float(spec.ceiling), out=rates),
+        changes=changes * float(step),
+        groups=prototypes.argmax(axis=0),
+    )
+
+
+def _adjacent(shown: list[int], regime: int, spec: Input) -> int:
+    """The prototype of the next regime; for the last regime, that of the one before."""
+    if len(shown) == 1:
+        return (shown[0] + 1) % len(spec._prototype_table())
+    return shown[regime + 1 if regime + 1 < len(shown) else regime - 1]
