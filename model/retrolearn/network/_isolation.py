@@ -1,0 +1,39 @@
+"""Running Brian2 our way without disturbing the user's device or preferences."""
+
+import importlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from brian2 import prefs
+from brian2.devices.device import Device
+
+# The attribute `brian2.devices.device` is a proxy of the active device, not this module.
+_devices: Any = importlib.import_module("brian2.devices.device")
+
+_PREFERENCES = {
+    "core.default_float_dtype": np.float64,
+    # Brian2 would otherwise answer Ctrl-C by ending the run early, as if it were complete.
+    "core.stop_on_keyboard_interrupt": False,
+    "logging.warn_for_unused_objects": False,
+    "legacy.refractory_timing": False,
+    "codegen.string_expression_target": "numpy",
+    "devices.cpp_standalone.openmp_threads": 0,
+}
+
+
+@contextmanager
+def isolated(device: Device, preferences: Mapping[str, Any]) -> Iterator[None]:
+    """Use a device and preferences for a while. `set_device` would also reset default clocks."""
+    wanted = _PREFERENCES | dict(preferences)
+    before, previous = {key: prefs[key] for key in wanted}, _devices.active_device
+    try:
+        prefs.update(wanted)
+        _devices.active_device = device
+        if device.defaultclock is None:
+            device.activate(build_on_run=False)
+        yield
+    finally:
+        _devices.active_device = previous
+        prefs.update(before)
