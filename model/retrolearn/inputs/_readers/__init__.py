@@ -7,18 +7,21 @@ source's own clock, and `assemble` turns those into a `Recording`.
 import os
 from typing import Any
 
+import numpy as np
 from brian2 import Quantity
 
-from retrolearn.inputs._readers._assembly import assemble
-from retrolearn.inputs._readers._changes import read_changes
-from retrolearn.inputs._readers._clock import unit_from_options
-from retrolearn.inputs._readers._files import file_errors, read_paths
-from retrolearn.inputs._readers._objects import from_object
-from retrolearn.inputs._recording import Recording
+from .._recording import Recording
+from ._assembly import assemble
+from ._changes import read_changes
+from ._clock import unit_from_options
+from ._files import file_errors, read_paths
+from ._objects import from_object
 
 __all__ = ["read_changes", "read_recording"]
 
 
+# Faulty values are refused by name further on, so arithmetic on them need not warn first.
+@np.errstate(invalid="ignore", over="ignore")
 def read_recording(
     source: Any,
     *,

@@ -9,13 +9,13 @@ from brian2 import get_dimensions, hertz, second
 from brian2.core.variables import VariableView
 from brian2.units.fundamentalunits import DIMENSIONLESS
 
-from retrolearn.inputs._readers import _headings as headings
-from retrolearn.inputs._readers._clock import SECONDS, TimeUnit, unit_from_options
-from retrolearn.inputs._readers._content import Rates, Spikes, check_times
-from retrolearn.inputs._readers._layouts import interpret
-from retrolearn.inputs._readers._limits import check_channels, check_spikes
-from retrolearn.inputs._readers._table import Column, Table, encode
-from retrolearn.parameters._errors import InputError
+from ...parameters._errors import InputError
+from . import _headings as headings
+from ._clock import SECONDS, TimeUnit, unit_from_options
+from ._content import Rates, Spikes, check_times
+from ._layouts import interpret
+from ._limits import check_channels, check_spikes
+from ._table import Column, Table, encode
 
 
 def has_unit(values: Any) -> bool:

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from retrolearn.inputs._readers._clock import SECONDS, UNIT_OPTIONS, TimeUnit, settle_unit
-from retrolearn.inputs._readers._content import Rates, Spikes
-from retrolearn.inputs._readers._limits import MAX_HOURS, check_channels, check_spikes
-from retrolearn.inputs._recording import Recording
-from retrolearn.parameters._errors import InputError
+from ...parameters._errors import InputError
+from .._recording import Recording
+from ._clock import SECONDS, UNIT_OPTIONS, TimeUnit, settle_unit
+from ._content import Rates, Spikes
+from ._limits import MAX_HOURS, check_channels, check_spikes
 
 # A first spike after this many seconds means a clock that was already running. The rule looks at
 # nothing later, so that cutting a recording short never moves its start.
@@ -40,8 +40,7 @@ def assemble(content: Spikes | Rates, option: TimeUnit | None) -> Recording:
     ordered = tuple(names[index] for index in order)
 
     unit = settle_unit(origin, content.stated, option) or content.customary
-    with np.errstate(over="ignore"):
-        seconds = content.times / ((unit or SECONDS).per_second or 1)
+    seconds = content.times / ((unit or SECONDS).per_second or 1)
     first, last = float(seconds.min()), float(seconds.max())
     if not last - first <= MAX_HOURS * 3600:
         raise _wrong_unit(origin, unit, last - first, f", over the limit of {MAX_HOURS} h")

@@ -3,6 +3,7 @@
 import csv
 import importlib
 import io
+import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,11 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from retrolearn.inputs._readers._arrays import from_array, from_named, time_vector
-from retrolearn.inputs._readers._clock import SECONDS
-from retrolearn.inputs._readers._content import Rates, Spikes
-from retrolearn.inputs._readers._limits import check_bytes, check_channels, check_spikes
-from retrolearn.parameters._errors import InputError
+from ...parameters._errors import InputError
+from ._arrays import from_array, from_named, time_vector
+from ._clock import SECONDS
+from ._content import Rates, Spikes
+from ._limits import check_bytes, check_channels, check_spikes
+
+_NUMBERS_IN_TWO_ROWS = re.compile(r"(?:^(?=(?:.*\t)?\d[\d.,e-]*\t).*\n){2}", re.MULTILINE)
 
 
 @contextmanager
@@ -72,9 +75,9 @@ def load_numpy(path: Path) -> Any:
 def read_numpy(path: Path) -> Spikes | Rates:
     """The spikes or rates in a .npy or .npz file."""
     loaded = load_numpy(path)
-    return (
-        from_named(loaded, str(path)) if isinstance(loaded, dict) else from_array(loaded, str(path))
-    )
+    if isinstance(loaded, dict):
+        return from_named(loaded, str(path))
+    return from_array(loaded, str(path))
 
 
 def read_matlab(path: Path) -> Spikes | Rates:
@@ -99,7 +102,7 @@ def read_matlab(path: Path) -> Spikes | Rates:
 
 
 def excel_as_text(path: Path) -> str:
-    """The one filled sheet of a workbook as tab-separated text, with a line for each row."""
+    """The sheet of a workbook that has the data, as tab-separated text with a line a row."""
     openpyxl = _optional("openpyxl", "excel", path)
     sheets = {}
     with _opening(path, "Excel"), path.open("rb") as file:
@@ -110,14 +113,15 @@ def excel_as_text(path: Path) -> str:
             writer = csv.writer(text, delimiter="\t", lineterminator="\t\n")
             for row in sheet.iter_rows(values_only=True):
                 writer.writerow("" if cell is None else " ".join(str(cell).split()) for cell in row)
-            if text.getvalue().strip():
-                sheets[sheet.title] = text.getvalue()
-    if len(sheets) > 1:
+            sheets[sheet.title] = text.getvalue()
+    # A sheet of notes has a number here and there at most.
+    with_data = [title for title, text in sheets.items() if _NUMBERS_IN_TWO_ROWS.search(text)]
+    if len(with_data) > 1:
         raise InputError(
-            f"{path} has {len(sheets)} filled sheets ({', '.join(sheets)}). "
+            f"{path} has numbers on {len(with_data)} sheets ({', '.join(with_data)}). "
             "Save the one with the recording by itself."
         )
-    return next(iter(sheets.values()), "")
+    return sheets[with_data[0]] if with_data else max(sheets.values(), key=len, default="")
 
 
 def read_nwb(path: Path) -> Spikes:

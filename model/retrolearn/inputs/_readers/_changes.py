@@ -8,18 +8,20 @@ from typing import Any
 import numpy as np
 from brian2 import Quantity
 
-from retrolearn.inputs._readers import _headings as headings
-from retrolearn.inputs._readers._arrays import time_vector
-from retrolearn.inputs._readers._binary import load_numpy
-from retrolearn.inputs._readers._clock import SECONDS, TimeUnit, settle_unit, unit_from_options
-from retrolearn.inputs._readers._files import file_errors, read_table
-from retrolearn.inputs._readers._layouts import data_columns, time_unit_of
-from retrolearn.inputs._readers._table import Table
-from retrolearn.parameters._errors import InputError
+from ...parameters._errors import InputError
+from . import _headings as headings
+from ._arrays import time_vector
+from ._binary import load_numpy
+from ._clock import SECONDS, TimeUnit, settle_unit, unit_from_options
+from ._files import file_errors, read_table
+from ._layouts import data_columns, time_unit_of
+from ._table import Table
 
-_NAME_THE_UNIT = "Name the unit in a header line: time_s, time_ms or samples."
+_IN_A_HEADER = "in a header line: time_s, time_ms or samples."
+_SHORT = 10  # seconds
 
 
+@np.errstate(invalid="ignore", over="ignore")
 def read_changes(
     path: Any,
     recording_start: float = 0.0,
@@ -59,45 +61,39 @@ def read_changes(
     if len(times) == 0:  # A header alone says that nothing changes, so every event is false.
         return times
     end = math.inf if duration is None else duration
-
-    def onsets_in(unit: TimeUnit) -> np.ndarray:
-        return np.round(times / (unit.per_second or 1) - recording_start, 9)
-
-    def outside(unit: TimeUnit) -> np.ndarray:
-        return (onsets_in(unit) < 0) | (onsets_in(unit) > end)
-
-    if stated is not None:
-        units = [stated if stated.per_second else settle_unit(origin, stated, option) or SECONDS]
-    elif option is None or option.per_second == 1:
-        units = [SECONDS]
+    if stated is None:
+        units = _possible_units(times.max(), option, recording_start + end)
     else:
-        units = [SECONDS, option]
-    fitting = [unit for unit in units if not outside(unit).any()]
+        units = [stated if stated.per_second else settle_unit(origin, stated, option) or SECONDS]
+    onsets = {u: np.round(times / (u.per_second or 1) - recording_start, 9) for u in units}
+    outside = {unit: (values < 0) | (values > end) for unit, values in onsets.items()}
+    fitting = [unit for unit in units if not outside[unit].any()]
     if not fitting:
-        unit = min(units, key=lambda unit: outside(unit).sum())
-        if len(units) == 2 and onsets_in(units[1]).max() < 1:
-            unit = SECONDS
-        row = int(np.argmax(outside(unit)))
+        unit = min(units, key=lambda unit: outside[unit].sum())
+        row = int(np.argmax(outside[unit]))
         until = "" if duration is None else f" to {recording_start + duration:.10g} s"
         raise InputError(
             f"{table.place(row) if table else origin}: the onset {times[row]:.10g} ({unit.name}) "
-            f"is outside the recording, which runs from {recording_start:.10g} s{until}."
-            + ("" if stated else f" {_NAME_THE_UNIT}")
+            f"is outside the recording, which runs from {recording_start:.10g} s{until}. "
+            + ("Remove it." if stated else f"Remove it, or name the unit {_IN_A_HEADER}")
         )
-    if len(units) == 2 and onsets_in(units[1]).max() < 1 and times.max() > 0:
-        # Seconds taken for samples would all land in the first second, which nobody means.
-        if SECONDS not in fitting and end > 10:
-            raise InputError(
-                f"{origin}: in seconds the onsets pass the end of the recording, and in "
-                f"{units[1].name} they all fall in its first second. {_NAME_THE_UNIT}"
-            )
-        fitting = fitting[:1]
-    if len(fitting) == 2 and duration is not None and times.max() > 0:
+    if len(fitting) == 2 and duration is not None:
         raise InputError(
             f"{origin}: the onsets fit the recording both in seconds and in {units[1].name}. "
-            f"{_NAME_THE_UNIT}"
+            f"Name the unit {_IN_A_HEADER}"
         )
-    return np.unique(onsets_in(fitting[-1]))
+    return np.unique(onsets[fitting[-1]])
+
+
+def _possible_units(latest: float, option: TimeUnit | None, end: float) -> list[TimeUnit]:
+    """The units that bare onsets up to `latest` may be in, on a clock that stops at `end` s."""
+    if option is None or option.per_second == 1:
+        return [SECONDS]
+    # Seconds taken for samples all land in the first second, which nobody means unless the
+    # recording is very short.
+    if latest < (option.per_second or 1) and (end > _SHORT or latest <= end):
+        return [SECONDS]
+    return [SECONDS, option]
 
 
 def _onset_column(table: Table) -> int:
@@ -105,6 +101,8 @@ def _onset_column(table: Table) -> int:
     found = headings.time_column([table.columns[index].name for index in used])
     if found is not None:
         return used[found]
+    if len(table.columns[0].values) == 0:
+        raise InputError(f"{table.origin} is empty: it has no onsets.")
     numeric = [index for index in used if table.columns[index].labels is None]
     if len(numeric) > 1:
         raise InputError(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from brian2 import DimensionMismatchError, Quantity, hertz
 
-from retrolearn.parameters._errors import InputError, suggestion
+from ...parameters._errors import InputError, suggestion
 
 UNIT_OPTIONS = "--time-unit s|ms|us or --sampling-rate HZ"
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from retrolearn.inputs._readers._clock import TimeUnit
-from retrolearn.parameters._errors import InputError
+from ...parameters._errors import InputError
+from ._clock import TimeUnit
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,10 +1,13 @@
 """From the bytes of a file to text with plain line ends."""
 
 import codecs
+import re
+import unicodedata
+import warnings
 from pathlib import Path
 
-from retrolearn.inputs._readers._limits import check_bytes
-from retrolearn.parameters._errors import InputError
+from ...parameters._errors import InputError
+from ._limits import check_bytes
 
 # UTF-32 goes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -28,7 +31,7 @@ _REPLACEMENTS = {
 def read_text(path: Path) -> str:
     """The text of a file in any common encoding."""
     check_bytes(path, path.stat().st_size)
-    text = _decode(path.read_bytes())
+    text = _decode(path)
     if text is None or any(character < "\t" for character in text[:4096]):
         raise InputError(
             f"{path} is not a text file, or is damaged. Readable formats: text tables, .xlsx, "
@@ -36,22 +39,39 @@ def read_text(path: Path) -> str:
         )
     for old, new in _REPLACEMENTS.items():
         text = text.replace(old, new)
-    return text
+    return unicodedata.normalize("NFC", text)  # macOS keeps accents apart from their letters.
 
 
-def _decode(data: bytes) -> str | None:
-    encodings = [encoding for mark, encoding in _MARKS.items() if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data[:4096]:
+def _decode(path: Path) -> str | None:
+    data = path.read_bytes()
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    if encoding is None and b"\0" in (head := data[:4096]):
         # Digits in UTF-16 have a zero in every other byte.
-        little_endian = data[1:4096:2].count(0) > data[:4096:2].count(0)
-        if max(data[1:4096:2].count(0), data[:4096:2].count(0)) < len(data[:4096]) / 4:
+        even, odd = head[::2].count(0), head[1::2].count(0)
+        if max(even, odd) < len(head) / 4:
             return None
-        encodings = ["utf-16-le" if little_endian else "utf-16-be"]
+        encoding = "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        return None if encoding else _decode_legacy(data, path)
+
+
+def _decode_legacy(data: bytes, path: Path) -> str:
     # Digits and separators are the same in all legacy code pages, and a table has too few letters
-    # to tell them apart. The worst that a wrong page does is to garble a unit's name.
-    for encoding in encodings or ["utf-8", "cp1252", "latin-1"]:
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return None
+    # to tell the pages apart. The worst that a wrong one does is to garble a unit's name. Valid
+    # UTF-8 is kept, for files that were edited in two programs.
+    text = data.decode("utf-8", "surrogateescape")
+    # Western words have an accent here and there; other scripts have whole runs of high bytes.
+    if run := re.search("[\udc80-\udcff]{3}", text):
+        line = text.count("\n", 0, run.start()) + 1
+        warnings.warn(
+            f"{path}, line {line}: the text is neither Unicode nor Western, so names may be "
+            "garbled and sort differently. Save the file as UTF-8.",
+            stacklevel=2,
+        )
+    return re.sub("[\udc80-\udcff]", lambda match: _western(ord(match[0]) - 0xDC00), text)
+
+
+def _western(byte: int) -> str:
+    return bytes([byte]).decode("cp1252", "ignore") or chr(byte)

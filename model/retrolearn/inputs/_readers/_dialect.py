@@ -10,17 +10,16 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
-from retrolearn.inputs._readers import _headings as headings
-from retrolearn.inputs._readers._clock import UNIT_WORDS
-from retrolearn.inputs._readers._table import MISSING, to_number
-from retrolearn.parameters._errors import InputError
+from ...parameters._errors import InputError
+from . import _headings as headings
+from ._clock import UNIT_WORDS
+from ._table import MISSING, to_number
 
 # Excel's #N/A and #DIV/0!, and a unit called #3, are data.
 COMMENT = re.compile(r'\s*"?(#(?!\d|N/A|[A-Z/0]+[!?])|%|//)')
 _BLANK = re.compile(r'[\s,;|"]*')
 _QUOTED = re.compile(r'"[^"]*"')
 _COMMA_NUMBER = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
-_GROUPED = re.compile(r"[1-9]\d{0,2}([.,]\d{3})?")
 
 SPACES = " "
 ONE_COLUMN = "\x1f"  # a separator that never occurs
@@ -106,8 +105,6 @@ def sniff(origin: str, sample: list[Line], one_unit: bool) -> Dialect:
     columns = [[row[k] for row in data if k < len(row)] for k in range(len(names))]
     numeric = [_is_numeric(name, cells) for name, cells in zip(names, columns, strict=True)]
     numbers = [cells for cells, flag in zip(columns, numeric, strict=True) if flag]
-    for cells in numbers:
-        _refuse_thousands(origin, cells, lines[first:])
     points = sum("." in cell for cells in numbers for cell in cells)
     commas = sum("," in cell for cells in numbers for cell in cells)
     decimal_comma = commas > points or (points == 0 and separator != ",")
@@ -154,7 +151,7 @@ def _commas_are_decimal(origin: str, lines: list[Line], one_unit: bool) -> bool:
         cells = split(title, ",")
         if headings.time_column(cells) is not None or any(map(headings.unit_rank, cells)):
             if len(cells) <= 2:
-                return len(cells) == 1
+                return len(cells) == 1 and not title.endswith(",")
             break
     fractions = [text.partition(",")[2] for text in numbers]
     if any(re.match(r"$|0\d", fraction) for fraction in fractions):
@@ -188,17 +185,21 @@ def _find_header(
     # A header that names the time is the surest sign: all below it is data, even if faulty.
     for position in reversed(range(min(first + 1, len(rows)))):
         cells = _header_cells(lines[position][1], separator, width)
-        time = headings.time_column(cells)
-        if time is None or (position == first and not _has_numbered_channels(cells, time)):
-            continue
+        above = rows[position - 1] if position else []
         below = rows[position + 1] if position + 1 < len(rows) else []
-        with_row_names = len(cells) == width - 1 and bool(below) and below[0].isdigit()
-        if len(cells) >= width or len(cells) > 1 or (with_row_names and '"' in lines[position][1]):
-            if separator == SPACES and len(cells) > width:
-                continue
-            if position + 1 < first and not any(map(_is_value, below)) and not _is_units(below):
-                continue
-            return position, position + (2 if _is_units(below) else 1)
+        if not _names_time(cells) or (_is_units(cells) and _names_time(above)):
+            continue
+        if _is_units(below):
+            return position, position + 2
+        next_to_data = position + 1 >= first
+        if len(cells) == width:
+            fits = next_to_data or width > 1 or any(map(str.isdigit, "".join(below)))
+        elif len(cells) > width:
+            fits = next_to_data and separator != SPACES
+        else:
+            fits = next_to_data and (len(cells) > 1 or '"' in lines[position][1])
+        if fits:
+            return position, position + 1
     if first > 0:
         cells = _header_cells(lines[first - 1][1], separator, width)
         quoted = lines[first - 1][1].lstrip().startswith('"')
@@ -212,8 +213,16 @@ def _find_header(
     return None, first
 
 
-def _has_numbered_channels(cells: list[str], time: int) -> bool:
-    return not _is_value(cells[time]) and headings.time_rank(cells[time]) > 1
+def _names_time(cells: list[str]) -> bool:
+    """True for `time,unit` and `time,1,2`, but not for the title `Time,12:30` or for `8 ms`."""
+    time = headings.time_column(cells)
+    if time is None or _is_value(cells[time]):
+        return False
+    values = [cell for cell in cells if _is_value(cell) and cell[0].isdigit()]
+    if not values:
+        return True
+    rank = headings.time_rank(cells[time])
+    return (rank == 3 or (rank == 2 and time == 0)) and not any(":" in cell for cell in values)
 
 
 def _first_data(rows: list[list[str]]) -> int:
@@ -240,17 +249,22 @@ def _first_data(rows: list[list[str]]) -> int:
 
 def _is_units(row: list[str]) -> bool:
     """Whether a row gives the units of the headings above it."""
-    return not any(map(_is_value, row)) and any(
-        cell.strip("()[]").casefold() in UNIT_WORDS for cell in row
-    )
+    words = [cell.strip("()[]-").casefold() for cell in row]
+    if row and not any(words):  # Dashes stand for no unit.
+        return True
+    timed = any(headings.time_rank(word) == 3 for word in words)
+    return not timed and not any(map(_is_value, row)) and any(w in UNIT_WORDS for w in words)
 
 
 def _with_units(names: list[str], units: list[str]) -> list[str]:
+    """The headings, with the units that matter from the row below them."""
     time = headings.time_column(names)
-    return [
-        f"{name} ({units[k].strip('()[]')})" if k == time and k < len(units) and units[k] else name
-        for k, name in enumerate(names)
-    ]
+    joined = list(names)
+    for k, cell in enumerate(units[: len(names)]):
+        unit = cell.strip("()[]-")
+        if unit and (k == time or headings.has_other_rate_unit(unit)):
+            joined[k] += f" ({unit})"
+    return joined
 
 
 def _commented_header(
@@ -285,18 +299,3 @@ def _is_numeric(name: str, cells: list[str]) -> bool:
         return False
     filled = [cell for cell in cells if cell.casefold() not in MISSING]
     return headings.time_rank(name) > 1 or 2 * sum(map(_is_number, filled)) >= len(filled)
-
-
-def _refuse_thousands(origin: str, cells: list[str], lines: list[Line]) -> None:
-    """Refuse a column such as 870, 995, 1.020, 1.300, which rises only if the marks group digits."""
-    if len(cells) < 3 or not all(map(_GROUPED.fullmatch, cells)):
-        return
-    grouped = [int(re.sub("[.,]", "", cell)) for cell in cells]
-    decimal = [to_number(cell) for cell in cells]
-    if grouped == sorted(grouped) and decimal != sorted(decimal):
-        cell = next(cell for cell in cells if not cell.isdigit())
-        number = next(number for number, text in lines if cell in text)
-        raise InputError(
-            f"{origin}, line {number}: {cell!r} seems to have a thousands separator. "
-            "Save the numbers without one."
-        )

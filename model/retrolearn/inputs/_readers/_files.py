@@ -10,16 +10,16 @@ from pathlib import Path
 
 import numpy as np
 
-from retrolearn.inputs._readers._binary import excel_as_text, read_matlab, read_numpy, read_nwb
-from retrolearn.inputs._readers._clock import MILLISECONDS, SECONDS, TimeUnit, settle_unit
-from retrolearn.inputs._readers._content import Rates, Spikes
-from retrolearn.inputs._readers._decoding import read_text
-from retrolearn.inputs._readers._kilosort import kilosort_folder, read_kilosort
-from retrolearn.inputs._readers._layouts import interpret
-from retrolearn.inputs._readers._limits import check_channels, check_spikes
-from retrolearn.inputs._readers._table import Table
-from retrolearn.inputs._readers._text import parse_table
-from retrolearn.parameters._errors import InputError
+from ...parameters._errors import InputError
+from ._binary import excel_as_text, read_matlab, read_numpy, read_nwb
+from ._clock import MILLISECONDS, SECONDS, TimeUnit, settle_unit
+from ._content import Rates, Spikes
+from ._decoding import read_text
+from ._kilosort import kilosort_folder, read_kilosort
+from ._layouts import interpret
+from ._limits import check_channels, check_spikes
+from ._table import Table
+from ._text import parse_table
 
 _BINARY = {".npy": read_numpy, ".npz": read_numpy, ".mat": read_matlab, ".nwb": read_nwb}
 _EXCEL = {".xlsx", ".xlsm"}
@@ -47,9 +47,10 @@ def read_table(path: Path, one_unit: bool = False) -> Table:
 
 def read_paths(given: Sequence[str | os.PathLike], option: TimeUnit | None) -> Spikes | Rates:
     """The content of files and folders, taken as one recording."""
-    paths = [path for entry in given for path in _expand(Path(os.path.expanduser(entry)))]  # noqa: PTH111
-    sorted_folders = {kilosort_folder(path) for path in paths} - {None}
-    if len(sorted_folders) == 1 and {*sorted_folders} == {p.parent for p in paths}:
+    # Path.expanduser raises on a name such as ~spikes.csv, which names no user.
+    paths = [p for entry in given for p in _expand(Path(os.path.expanduser(entry)))]  # noqa: PTH111
+    kilosort = {kilosort_folder(path) for path in paths} - {None}
+    if len(kilosort) == 1 and kilosort == {path.parent for path in paths}:
         paths = [paths[0].parent]  # A shell pattern has listed the files of a Kilosort folder.
     if len(paths) == 1:
         return _read_one(paths[0], option, one_unit=False)
@@ -62,16 +63,19 @@ def read_paths(given: Sequence[str | os.PathLike], option: TimeUnit | None) -> S
         if path.resolve() in seen:
             raise InputError(f"{path} is given twice.")
         seen.add(path.resolve())
+        if path.suffix.lower() == ".gdf" and path.stat().st_size == 0:
+            continue  # NEST writes a file for each thread, even one whose neurons were silent.
         part = _read_one(path, option, one_unit=True)
         if isinstance(part, Rates):
             raise InputError(f"{path} is a table of rates, which must be the only input.")
-        # NEST writes a file for each thread, even for one whose neurons were silent.
         if len(part.times) == 0 and part.names is None:
             raise InputError(f"{path} is empty: it has no spike times.")
         total += len(part.times)
         check_spikes(origin, total)
         parts.append(part)
-    return _join(parts, _short_names(paths), origin, option)
+    if not parts:
+        raise InputError(f"{origin}: the files are empty.")
+    return _join(parts, _short_names([Path(part.origin) for part in parts]), origin, option)
 
 
 def _expand(path: Path) -> list[Path]:
@@ -105,24 +109,33 @@ def _read_one(path: Path, option: TimeUnit | None, one_unit: bool) -> Spikes | R
         content = _BINARY[suffix](path)
     else:
         table = read_table(path, one_unit)
-        content = interpret(table)
-        if _is_from_nest(table, suffix):
-            content = replace(content, customary=MILLISECONDS)
+        if _is_from_nest(table, path):
+            content = replace(interpret(_with_nest_names(table)), customary=MILLISECONDS)
+        else:
+            content = interpret(table)
     if content.names is None and not one_unit:
         return replace(content, names=[path.stem])
     return content
 
 
-def _is_from_nest(table: Table, suffix: str) -> bool:
+def _is_from_nest(table: Table, path: Path) -> bool:
     """Whether a table has the form of NEST's spike files: the sender, then the time in ms."""
-    if suffix == ".gdf":
-        return True
-    if suffix != ".dat" or len(table.columns) != 2:
+    if path.suffix.lower() not in {".gdf", ".dat"} or len(table.columns) != 2:
         return False
     sender, time = table.columns
     if sender.name or time.name:
         return sender.name.casefold() in {"sender", "senders", "gid"}
-    return not (sender.values % 1).any() and len(np.unique(sender.values)) < len(time.values)
+    if (sender.values % 1).any() or time.labels is not None:
+        return False
+    # Many programs write .dat files. NEST's names end in the numbers of the device and the thread.
+    if path.suffix.lower() == ".gdf" or re.search(r"-\d+-\d+$", path.stem):
+        return True
+    return 2 * len(np.unique(sender.values)) <= len(np.unique(time.values))
+
+
+def _with_nest_names(table: Table) -> Table:
+    pairs = zip(table.columns, ("sender", "time"), strict=True)
+    return replace(table, columns=[replace(c, name=c.name or name) for c, name in pairs])
 
 
 def _short_names(paths: list[Path]) -> list[str]:

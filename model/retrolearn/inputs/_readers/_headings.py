@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
-from retrolearn.inputs._readers._clock import UNIT_WORDS, TimeUnit
+from ._clock import UNIT_WORDS, TimeUnit
 
 _TIME = {"t", "ts", "time", "times", "timestamp", "timestamps", "spiketime", "spiketimes"}
 _TIME |= {"onset", "onsets", "zeit", "temps", "tiempo", "tempo", "tijd"}
@@ -14,13 +15,17 @@ _RATE = {"rate", "rates", "hz", "frequency", "fr"}
 _FILLER = {"spike", "spikes", "spk", "in", "of", "bin", "start", "stamp", "event", "change"}
 
 _BRACKETED = re.compile(r"[(\[]\s*([^)\]]+?)\s*[)\]]")
+_OTHER_RATE_UNIT = re.compile(
+    r"(?<![a-z])khz|(?:spikes?|1)(?:/|[ _]per[ _])(?:min|ms|bin)\b", re.IGNORECASE
+)
 # What R, MATLAB, pandas and Excel call a column that was given no name.
 _AUTOMATIC = re.compile(r"((v|x|var|col|column|unnamed:|\.\.\.) ?\d+)?", re.IGNORECASE)
 
 
 def _words(heading: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading) if len(heading) > 3 else heading
-    return re.findall(r"[^\W_]+", spaced.casefold())
+    spaced = re.sub(r"(?<=time)(?=(ms|us|μs|sec)\b)", " ", spaced.casefold())
+    return re.findall(r"[^\W_]+", spaced)
 
 
 def _names_one_of(heading: str, nouns: set[str]) -> bool:
@@ -37,11 +42,8 @@ def _names_one_of(heading: str, nouns: set[str]) -> bool:
 def time_rank(heading: str) -> int:
     """How surely a heading means time: 3 `time_ms`, 2 `ms`, 1 `time since start`, 0 not at all."""
     words = set(_words(heading))
-    if words & _TIME and set(_words(_BRACKETED.sub("", heading))) <= {
-        *_TIME,
-        *_FILLER,
-        *UNIT_WORDS,
-    }:
+    unbracketed = set(_words(_BRACKETED.sub("", heading)))
+    if words & _TIME and unbracketed <= {*_TIME, *_FILLER, *UNIT_WORDS}:
         return 3
     if words & UNIT_WORDS.keys() and words <= {*UNIT_WORDS, *_FILLER, *_IDENTIFIER}:
         # A lone letter is more likely the name of a channel.
@@ -71,7 +73,8 @@ def stated_unit(heading: str) -> TimeUnit | None:
             return UNIT_WORDS[words[-1]]
         if time_rank(heading) > 1:
             return next((UNIT_WORDS[word] for word in words if word in UNIT_WORDS), None)
-    return None
+    after_time = (word for before, word in pairwise(words) if before in _TIME)
+    return UNIT_WORDS.get(next(after_time, ""))
 
 
 def unit_rank(heading: str) -> int:
@@ -87,10 +90,20 @@ def is_trial(heading: str) -> bool:
     return _names_one_of(heading, {"trial", "sweep"})
 
 
+def is_remark(heading: str) -> bool:
+    """Whether a column holds notes for people."""
+    return _names_one_of(heading, {"note", "comment", "remark"})
+
+
 def is_rate(heading: str) -> bool:
     """Whether a column says that it holds firing rates."""
     words = set(_words(heading))
     return bool(words & _RATE or {"spikes", "s"} <= words) and not is_sampling_rate(heading)
+
+
+def has_other_rate_unit(heading: str) -> bool:
+    """Whether a heading gives rates in something other than spikes/s."""
+    return _OTHER_RATE_UNIT.search(heading) is not None
 
 
 def is_sampling_rate(heading: str) -> bool:

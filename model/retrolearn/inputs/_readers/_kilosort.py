@@ -6,13 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from retrolearn.inputs._readers._arrays import from_named
-from retrolearn.inputs._readers._binary import load_numpy
-from retrolearn.inputs._readers._clock import SAMPLES, TimeUnit, samples_at
-from retrolearn.inputs._readers._content import Spikes
-from retrolearn.inputs._readers._decoding import read_text
-from retrolearn.inputs._readers._table import to_number
-from retrolearn.parameters._errors import InputError
+from ...parameters._errors import InputError
+from ._arrays import from_named
+from ._binary import load_numpy
+from ._clock import SAMPLES, TimeUnit, samples_at
+from ._content import Spikes
+from ._decoding import read_text
+from ._dialect import has_content
+from ._table import to_number
 
 # phy writes its merges and splits to the first, so that one counts if both are there.
 _CLUSTER_FILES = "spike_clusters.npy", "spike_templates.npy"
@@ -64,8 +65,10 @@ def _sample_clock(params: Path) -> TimeUnit | None:
 def _noise_clusters(folder: Path) -> set[str]:
     for name in ("cluster_group.tsv", "cluster_groups.csv"):
         if (folder / name).exists():
-            pattern = r'^\W*(\d+)[\t ,;"]+noise\b'
-            return set(re.findall(pattern, read_text(folder / name), re.MULTILINE | re.IGNORECASE))
+            lines = read_text(folder / name).casefold().split("\n")
+            rows = [re.findall(r"[\w.]+", line) for line in lines if has_content(line)]
+            ids = [[cell for cell in row if cell[0].isdigit()] for row in rows if "noise" in row]
+            return {cells[0].partition(".")[0] for cells in ids if cells}
     return set()
 
 

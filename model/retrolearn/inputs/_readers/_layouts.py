@@ -1,17 +1,19 @@
 """What a table holds: spikes or rates, and in which columns."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
-from retrolearn.inputs._readers import _headings as headings
-from retrolearn.inputs._readers._clock import TimeUnit
-from retrolearn.inputs._readers._content import Rates, Spikes
-from retrolearn.inputs._readers._limits import check_channels
-from retrolearn.inputs._readers._table import Column, Table, encode
-from retrolearn.parameters._errors import InputError
+from ...parameters._errors import InputError
+from . import _headings as headings
+from ._clock import UNIT_WORDS, TimeUnit
+from ._content import Rates, Spikes
+from ._limits import check_channels
+from ._table import Column, Table, encode, to_number
 
 _ADD_HEADER = "Name the columns: time,unit for spikes, or time and a name a channel for rates."
+_SUMMARIES = {"total", "grand total", "sum", "mean", "average", "summe", "gesamt"}
 
 
 def interpret(table: Table) -> Spikes | Rates:
@@ -24,9 +26,9 @@ def interpret(table: Table) -> Spikes | Rates:
         return _one_unit(table, used[0])
     found = headings.time_column(names)
     if found is not None:
-        time = used[found]
-        others = [i for i, name in zip(used, names, strict=True) if headings.time_rank(name) < 2]
-        return _with_time_column(table, time, [index for index in others if index != time])
+        time = used.pop(found)
+        others = [i for i in used if not _is_second_clock(table.columns[i], table.columns[time])]
+        return _with_time_column(table, time, others)
     if len(used) == 2 and sum(headings.unit_rank(name) > 0 for name in names) == 1:
         time, unit = sorted(used, key=lambda index: headings.unit_rank(table.columns[index].name))
         if not headings.is_rate(table.columns[time].name):
@@ -37,8 +39,12 @@ def interpret(table: Table) -> Spikes | Rates:
 
 
 def data_columns(table: Table) -> list[int]:
-    """The columns other than empty ones and the row numbers that R and pandas add."""
-    used = [i for i, column in enumerate(table.columns) if column.name or not _is_empty(column)]
+    """The columns other than empty ones, notes, and the row numbers that R and pandas add."""
+    used = [
+        index
+        for index, column in enumerate(table.columns)
+        if (column.name or not _is_empty(column)) and not headings.is_remark(column.name)
+    ]
     if len(used) > 1:
         first, *others = (table.columns[index] for index in used)
         named = any(not headings.is_automatic(column.name) for column in others)
@@ -55,6 +61,13 @@ def _may_be_row_numbers(name: str, named: bool, timed: bool, others: list[Column
         return named or any(column.name for column in others)
     generic = headings.is_automatic(name) or name.casefold() in {"x", "row", "index", "#"}
     return generic and timed and len(others) > 1
+
+
+def _is_second_clock(column: Column, time: Column) -> bool:
+    """Whether a column repeats the times in another unit, and is not just a channel called t."""
+    return headings.time_rank(column.name) > 1 and np.array_equal(
+        np.diff(column.values) > 0, np.diff(time.values) > 0
+    )
 
 
 def _is_empty(column: Column) -> bool:
@@ -114,23 +127,40 @@ def _with_time_column(table: Table, time: int, others: list[int]) -> Spikes | Ra
         _check_trials(table, time, others)
         others = [index for index in others if not headings.is_trial(columns[index].name)]
         return _with_time_column(table, time, others)
-    only = columns[others[0]]
-    if len(others) == 1 and not headings.is_rate(only.name):
-        if only.labels is not None:
-            return _labelled_spikes(table, time, others[0], [])
-        numbered = only.name[-1:].isdigit()
-        if not numbered and not _is_regular(np.sort(table.numbers(time, "time"))):
+    if len(others) == 1 and columns[unit].labels and not headings.is_rate(columns[unit].name):
+        return _labelled_spikes(table, time, unit, [])
+    times = np.sort(table.numbers(time, "time"))
+    if _is_regular(times):
+        others = [index for index in others if not _is_text(columns[index])] or others
+    else:
+        names = [columns[index].name for index in others]
+        # A numbered name such as ch1 is a channel's, whereas a lone column may label spikes.
+        doubtful = _looks_like_spikes(times) or (len(names) == 1 and not names[0][-1:].isdigit())
+        if doubtful and not any(map(headings.is_rate, names)):
             raise InputError(
-                f"{table.header}: the times are unevenly spaced, so {only.name!r} may not be a "
-                "rate. Call that column 'unit' or 'rate', or remove it."
+                f"{table.header}: the times are unevenly spaced, so {names[0]!r} may not be a "
+                "rate. Put 'rate' in its name, call it 'unit', or remove it."
             )
     return _rate_table(table, time, others)
+
+
+def _is_text(column: Column) -> bool:
+    return column.labels is not None and all(np.isnan(to_number(cell)) for cell in column.labels)
+
+
+def _looks_like_spikes(times: np.ndarray) -> bool:
+    """Whether intervals scatter widely, unlike those of samples with jitter or a few gaps."""
+    gaps = np.diff(times)
+    return len(gaps) >= 20 and bool(
+        np.mean(abs(gaps - np.median(gaps)) < np.median(gaps) / 2) < 0.6
+    )
 
 
 def _labelled_spikes(table: Table, time: int, unit: int, rest: list[int]) -> Spikes:
     spikes = _one_unit(table, time)
     channels, names = table.categories(unit)
     check_channels(table.origin, len(names))
+    _check_unit_names(table, unit, channels, names)
     _check_trials(table, time, rest)
     for index in rest:
         if headings.unit_rank(table.columns[index].name) == 2:
@@ -150,6 +180,25 @@ def _labelled_spikes(table: Table, time: int, unit: int, rest: list[int]) -> Spi
     return replace(spikes, channels=channels, names=names)
 
 
+def _check_unit_names(table: Table, unit: int, channels: np.ndarray, names: list[str]) -> None:
+    """Refuse what would become a unit by mistake, such as a summary row or the `ms` of `12 ms`."""
+    spellings: dict[str, str] = {}
+    for code, name in enumerate(names):
+        twin = spellings.setdefault(name.casefold(), name)
+        commented = re.match(r"(.+?)\s*(#|%|//)", name)
+        if name.casefold().rstrip(":") in _SUMMARIES:
+            problem = "is a summary, not a unit. Remove the row"
+        elif len(names) == 1 and name in UNIT_WORDS and not table.columns[unit].name:
+            problem = f"belongs in a header, as time_{name}, not after each time"
+        elif twin != name:
+            problem = f"and {twin!r} differ only in letter case. Spell them alike, or rename one"
+        elif commented and commented[1] in names:
+            problem = "seems to end in a comment. Move that to a line of its own"
+        else:
+            continue
+        raise InputError(f"{table.place(int(np.argmax(channels == code)))}: {name!r} {problem}.")
+
+
 def _check_trials(table: Table, time: int, others: list[int]) -> None:
     for index in others:
         if headings.is_trial(table.columns[index].name):
@@ -160,6 +209,13 @@ def _check_trials(table: Table, time: int, others: list[int]) -> None:
                     f"{table.header}: the trials overlap in time. Add each trial's start to its "
                     "times, so that they follow one another."
                 )
+
+
+def _rates_in(table: Table, index: int) -> np.ndarray:
+    column = table.columns[index]
+    if column.unit is None and headings.has_other_rate_unit(column.name):
+        raise InputError(f"{table.header}: {column.name!r} is not in spikes/s. Convert the rates.")
+    return table.numbers(index, "rate")
 
 
 def _rate_table(table: Table, time: int, channels: list[int]) -> Rates:
@@ -175,7 +231,7 @@ def _rate_table(table: Table, time: int, channels: list[int]) -> Rates:
         )
     rates = np.empty((len(channels), len(times)))
     for row_of_rates, index in zip(rates, channels, strict=True):
-        row_of_rates[:] = table.numbers(index, "rate")[order]
+        row_of_rates[:] = _rates_in(table, index)[order]
     return Rates(
         origin=table.origin,
         times=times[order],
@@ -196,7 +252,7 @@ def _stacked_rates(table: Table, time: int, unit: int, rate: int) -> Rates:
             "one row for each time and unit. If the rows are spikes, remove that column."
         )
     rates = np.empty(len(cells))
-    rates[cells] = table.numbers(rate, "rate")
+    rates[cells] = _rates_in(table, rate)
     return Rates(
         origin=table.origin,
         times=times,
@@ -213,7 +269,7 @@ def _without_headings(table: Table, used: list[int]) -> Spikes | Rates:
         return _labelled_spikes(table, time, unit, [])
     if first.labels is None and _is_regular(first.values):
         # Whole numbers beside a regular column could as well be units.
-        if len(used) > 2 or not _is_whole(second) and not _may_be_ids(first):
+        if len(used) > 2 or (not _is_whole(second) and not _may_be_ids(first)):
             return _rate_table(table, used[0], used[1:])
     elif len(used) == 2:
         for time, unit in (used, used[::-1]):

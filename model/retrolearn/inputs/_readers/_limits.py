@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from retrolearn.parameters._errors import InputError
+from ...parameters._errors import InputError
 
 MAX_HOURS = 12
 MAX_CHANNELS = 10_000

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from brian2 import EventMonitor
 
-from retrolearn.inputs._readers._arrays import from_array, from_named, from_trains, has_unit, plain
-from retrolearn.inputs._readers._clock import SECONDS
-from retrolearn.inputs._readers._content import Rates, Spikes
-from retrolearn.parameters._errors import InputError
+from ...parameters._errors import InputError
+from ._arrays import from_array, from_named, from_trains, has_unit, plain
+from ._clock import SECONDS
+from ._content import Rates, Spikes
 
 _ORIGIN = "The input"
 _BE_EXPLICIT = "Pass {'times': ..., 'units': ...}, or a list with one array of times a unit."

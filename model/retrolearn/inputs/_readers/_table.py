@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from retrolearn.inputs._readers._clock import TimeUnit
-from retrolearn.inputs._readers._content import check_values
-from retrolearn.parameters._errors import InputError
+from ...parameters._errors import InputError
+from ._clock import TimeUnit
+from ._content import check_values
 
 # How R, MATLAB, pandas and Excel write a value that is not there.
 MISSING = {"", "na", "nan", "n/a", "#n/a", "null", "none", "<na>"}
@@ -18,7 +18,7 @@ _WRITTEN_AS_FLOAT = re.compile(r"\d+([.,]0+|([.,]\d+)?e\+\d{1,2})", re.IGNORECAS
 
 @dataclass(frozen=True)
 class Column:
-    """Numbers, with NaN for any cell that holds none; or, if there are `labels`, indices of those."""
+    """Numbers, with NaN where a cell holds none; or, if there are `labels`, indices of those."""
 
     name: str
     values: np.ndarray

@@ -8,7 +8,8 @@ from itertools import count, islice
 
 import numpy as np
 
-from retrolearn.inputs._readers._dialect import (
+from ...parameters._errors import InputError
+from ._dialect import (
     COMMENT,
     SPACES,
     Dialect,
@@ -17,8 +18,7 @@ from retrolearn.inputs._readers._dialect import (
     sniff,
     split,
 )
-from retrolearn.inputs._readers._table import Column, Table, to_number
-from retrolearn.parameters._errors import InputError
+from ._table import Column, Table, to_number
 
 _BLOCK_CHARACTERS = 1 << 18
 _SAMPLE_LINES = 300
@@ -100,25 +100,39 @@ class _Parser:
             numeric = self.dialect.numeric[index]
             values = np.concatenate(pieces[index] or [np.empty(0, float if numeric else int)])
             pieces[index].clear()
+            if numeric:
+                self._refuse_thousands(index, values)
             columns.append(Column(name, values, None if numeric else list(self.codes[index])))
         header = f"{self.origin}, line {self.dialect.header_line}"
         return Table(self.origin, header, columns, self._source_row)
+
+    def _refuse_thousands(self, index: int, values: np.ndarray) -> None:
+        """Refuse a column such as 870, 995, 1.020, which rises only if the mark groups digits."""
+        if len(values) < 3 or not values.max() < 1000:
+            return
+        falls = np.flatnonzero(values[1:] < values[:-1]) + 1
+        if len(falls) == 1 and not (values[: falls[0]] % 1).any():
+            place, cells = self._source_row(int(falls[0]))
+            if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cells[index]) and values[falls[0] - 1] > 99:
+                raise InputError(
+                    f"{place}: {cells[index]!r} seems to have a thousands separator. "
+                    "Save the numbers without one."
+                )
 
     def _compact(self, index: int, values: np.ndarray | list) -> np.ndarray:
         if self.dialect.numeric[index]:
             return np.array(values, float)
         return np.fromiter(map(self.codes[index].__getitem__, values), np.int32, len(values))
 
-    def _parse_tidy(self, block: str) -> list[np.ndarray] | None:
+    def _parse_tidy(self, block: str) -> list | None:
         """The columns of a block, or None if any row needs a closer look."""
         separator = self.dialect.separator
         converted = self.dialect.decimal_comma and separator != "," and "," in block
         lines = (block.replace(",", ".") if converted else block).split("\n")
         if "#" in block or "%" in block or "//" in block:
             lines = [line for line in lines if not COMMENT.match(line)]
-        if not any(map(has_content, lines)) or (
-            '"' in block and ' "' in block and separator != " "
-        ):
+        padded_quotes = separator != SPACES and ' "' in block  # NumPy would keep those quotes.
+        if padded_quotes or not any(map(has_content, lines)):
             return None
         if separator != SPACES and lines[0].endswith(separator):
             lines = [line.rstrip(separator) for line in lines]
@@ -145,11 +159,16 @@ class _Parser:
             return None
         return columns
 
-    def _parse_untidy(self, first: int, block: str) -> list[list]:
+    def _parse_untidy(self, first: int, block: str) -> list:
         width = len(self.dialect.names)
         rows = []
         for number, line in self._data_lines(first, block):
             cells = split(line, self.dialect.separator)
+            if line.count('"') % 2 and not any('"' in cell for cell in cells):
+                raise InputError(
+                    f"{self.origin}, line {number}: a quote is not closed, or a cell has a line "
+                    "break in it."
+                )
             if len(cells) > width:
                 raise InputError(
                     f"{self.origin}, line {number}: {len(cells)} values where the table has "
