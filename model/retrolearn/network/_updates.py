@@ -8,7 +8,7 @@ from brian2 import Hz, Quantity
 from scipy.special import expit
 
 from ..parameters._fields import whole_steps
-from ..parameters._update import BTSPUpdate, PaperUpdate
+from ..parameters._update import SIGNAL_FLOOR, BTSPUpdate, PaperUpdate
 from ._assembly import Values
 
 
@@ -72,19 +72,21 @@ class BTSPUpdateRule(UpdateRule):
     )
     # `signal` is IS at the start of the step, integrated exactly. It is cut off once it is too
     # small to matter, so that the synapses are left alone between plateaus.
-    cell_step = """
+    cell_step = f"""
     signal = clip(signal * signal_kept + signal_rise * int(plateau_left > 0), 0, 1)
-    signal *= int(plateau_left > 0 or signal > 1e-4)
+    signal *= int(plateau_left > 0 or signal > {SIGNAL_FLOOR})
     plateau_left = clip(plateau_left - 1, plateau_steps * int(induced), inf)
     acting = signal > 0
     """
-    # 1 / (1 + exp(-x)) is written with tanh, which cannot overflow. The last line is the
-    # trapezoidal step of the article's dW/dt.
+    # 1 / (1 + exp(-x)) is written with tanh, which cannot overflow. The last lines solve the
+    # article's dW/dt over one step, so no rate is too high for it. Brian2's exprel would spare
+    # them the 1e-8, but on the numpy engine it takes ten times as long as all the rest.
     change = """
     overlap = clip(trace / rate_max, 0, 1) * signal
     up = k_plus * ((1 + tanh(beta_plus * (overlap - alpha_plus) / 2)) / 2 - zero_plus)
     down = k_minus * ((1 + tanh(beta_minus * (overlap - alpha_minus) / 2)) / 2 - zero_minus)
-    dw = int(overlap > 0) * ((ceiling - weight) * up - weight * down) / (1 + (up + down) / 2)
+    pace = up + down + 1e-8
+    dw = int(overlap > 0) * ((ceiling - weight) * up - weight * down) * (1 - exp(-pace)) / pace
     """
 
     def values(self, parameters: BTSPUpdate, step: Quantity) -> Values:

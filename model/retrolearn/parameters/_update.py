@@ -1,6 +1,6 @@
 """What an event does to the weights."""
 
-from dataclasses import dataclass
+from dataclasses import Field, dataclass, field
 from typing import Any, ClassVar
 
 from brian2 import Hz, Quantity, ms, second
@@ -8,7 +8,10 @@ from brian2 import Hz, Quantity, ms, second
 from ._errors import InputError
 from ._fields import NUMBER, RATE, TIME, Parameters, measure, parameter
 
+SIGNAL_FLOOR = 1e-4  # BTSP's instructive signal ends here, so that synapses rest between plateaus
+
 _POSITIVE_TIME = measure(TIME, positive=True)
+_MIDPOINT, _SLOPE = measure(NUMBER, high=1), measure(NUMBER, 0.01, 10_000)
 
 
 class Update(Parameters):
@@ -62,8 +65,8 @@ class PaperUpdate(Update):
 class BTSPUpdate(Update):
     """An event starts a plateau, and dW/dt = (W_max − W)·k⁺·q⁺(ET·IS) − W·k⁻·q⁻(ET·IS).
 
-    The rule is that of Milstein et al., eLife 10:e73046 (2021). The defaults are those of its
-    authors' synthetic place cell.
+    The rule is that of Milstein et al., eLife 10:e73046 (2021). The default time constants,
+    rates and sigmoids are those of its authors' synthetic place cell.
 
     Parameters
     ----------
@@ -89,11 +92,46 @@ class BTSPUpdate(Update):
     rate_max: Quantity = parameter(40 * Hz, measure(RATE, positive=True))
     plateau: Quantity = parameter(300 * ms, _POSITIVE_TIME)
     k_plus: Quantity = parameter(1.110 * Hz, measure(RATE))
-    alpha_plus: float = parameter(0.415, measure(NUMBER, high=1))
-    beta_plus: float = parameter(4.40, measure(NUMBER, 0.01, 10_000))
+    alpha_plus: float = parameter(0.415, _MIDPOINT)
+    beta_plus: float = parameter(4.40, _SLOPE)
     k_minus: Quantity = parameter(0.425 * Hz, measure(RATE))
-    alpha_minus: float = parameter(0.0262, measure(NUMBER, high=1))
-    beta_minus: float = parameter(20.05, measure(NUMBER, 0.01, 10_000))
+    alpha_minus: float = parameter(0.0262, _MIDPOINT)
+    beta_minus: float = parameter(20.05, _SLOPE)
     delay: Quantity = parameter(0 * second, measure(TIME))
     w_min: float = parameter(0.0, measure(NUMBER))
     w_max: float = parameter(0.18, measure(NUMBER, positive=True))
+
+    def check_within_bounds(self, name: str, weight: float) -> None:
+        """Refuse a weight that the first plateau would simply clip."""
+        if not self.w_min <= weight <= self.w_max:
+            raise InputError(
+                f"{name}: {weight:g} is not between update.w_min, {self.w_min:g}, "
+                f"and update.w_max, {self.w_max:g}"
+            )
+
+
+@dataclass(frozen=True)
+class SingleSpikeUpdate(BTSPUpdate):
+    """`BTSPUpdate` with the constants of Milstein et al.'s Figure 5, where one spike sets ET to 1.
+
+    So `rate_max` is no setting here: it is always 1 / `tau_trace`.
+    """
+
+    tau_trace: Quantity = parameter(2500 * ms, _POSITIVE_TIME)
+    tau_signal: Quantity = parameter(1500 * ms, _POSITIVE_TIME)
+    rate_max: Quantity = field(init=False, repr=False)
+    k_plus: Quantity = parameter(1.7 * Hz, measure(RATE))
+    alpha_plus: float = parameter(0.5, _MIDPOINT)
+    beta_plus: float = parameter(4.0, _SLOPE)
+    k_minus: Quantity = parameter(0.204 * Hz, measure(RATE))
+    alpha_minus: float = parameter(0.01, _MIDPOINT)
+    beta_minus: float = parameter(44.44, _SLOPE)
+    w_max: float = parameter(5.0, measure(NUMBER, positive=True))
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "rate_max", 1 / self.tau_trace)
+
+    @classmethod
+    def _fields(cls) -> tuple[Field[Any], ...]:
+        return tuple(setting for setting in super()._fields() if setting.init)

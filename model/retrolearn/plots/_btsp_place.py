@@ -1,0 +1,89 @@
+"""The figure of the place-field protocol."""
+
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..analysis._btsp_fields import lap_and_place, place_fields
+from ..result._result import Result
+from ._style import (
+    BLUE,
+    CHANGE_COLOUR,
+    EVENT_COLOUR,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    SKY,
+    TIME_LABEL,
+    label,
+    legend_above,
+    new_figure,
+)
+
+_PLACE_LABEL = "Place on the track (cm)"
+_FIELD_COLOURS = (BLUE, ORANGE, GREEN, SKY, INK)
+
+
+def draw_place_field(result: Result) -> Figure:
+    """Both voltages over the run; then spikes lap by lap, the ramp and the weights."""
+    figure, axes = new_figure(
+        [["dendrite"] * 3, ["soma"] * 3, ["spikes", "ramp", "weights"]],
+        (11, 7.5),
+        height_ratios=[1, 1, 1.9],
+    )
+    _voltages(axes["dendrite"], axes["soma"], result)
+    _spikes(axes["spikes"], result)
+    _fields(axes["ramp"], axes["weights"], result)
+    for name in ("spikes", "ramp", "weights"):
+        axes[name].set_xlim(0, result.scenario.track.length_cm)
+    return figure
+
+
+def _voltages(dendrite: Axes, soma: Axes, result: Result) -> None:
+    dendrite.plot(result.t, result.v_dend, color=INK, lw=0.5)
+    soma.plot(result.t, result.v_soma, color=INK, lw=0.5)
+    for ax, times, marker, colour, name in (
+        (dendrite, result.event_times, "v", EVENT_COLOUR, "Plateau"),
+        (soma, result.spike_times, "|", BLUE, "Spike"),
+    ):
+        ax.margins(y=0.15)
+        top, along = np.full(len(times), 0.95), ax.get_xaxis_transform()
+        ax.plot(times, top, marker, color=colour, mew=0.5, transform=along, label=name)
+        ax.set_xlim(0, float(result.scenario.duration))
+        legend_above(ax)
+    label(dendrite, "Dendrite", "", "Voltage (mV)")
+    label(soma, "Soma", TIME_LABEL, "Voltage (mV)")
+
+
+def _spikes(ax: Axes, result: Result) -> None:
+    scenario = result.scenario
+    laps, places = lap_and_place(result, result.spike_times)
+    ax.vlines(places, laps + 0.7, laps + 1.3, color=BLUE, lw=0.5)
+    laps, places = lap_and_place(result, result.event_times)
+    ax.plot(places, laps + 1, ">", color=EVENT_COLOUR, ms=5, label="Plateau")
+    if scenario.induction.by == "cue" and scenario.cue.responsive and float(scenario.cue.rate):
+        laps, places = lap_and_place(result, np.array([float(t) for t in scenario.induction_times]))
+        length = scenario.cue.length_cm
+        ax.barh(laps + 1, length, 1, places, color=CHANGE_COLOUR, alpha=0.3, label="Cue")
+    ax.set_ylim(scenario.induction.total_laps + 0.5, 0.5)
+    ax.locator_params("y", integer=True)
+    label(ax, "Spikes", _PLACE_LABEL, "Lap")
+    legend_above(ax)
+
+
+def _fields(ramp: Axes, weights: Axes, result: Result) -> None:
+    ramp.axhline(0, color=GREY, lw=1)
+    weights.plot(result.input_places, result.lap_weights[0], color=GREY, lw=1)
+    for number, (field, colour) in enumerate(zip(place_fields(result), cycle(_FIELD_COLOURS))):
+        learnt = result.lap_weights[result.scenario.induction.test_laps(number).stop]
+        ramp.plot(field.places, field.ramp, color=colour, label=f"{number + 1}")
+        weights.plot(result.input_places, learnt, ".", color=colour, ms=3)
+        for ax in (ramp, weights):
+            ax.axvline(field.induced_at, color=colour, ls=":", lw=1)
+    ramp.set_ylim(top=max(ramp.get_ylim()[1], 2))  # or noise alone would look like a field
+    label(ramp, "Ramp after induction", _PLACE_LABEL, "Somatic depolarisation (mV)")
+    label(weights, "Weights", "Centre of the input's field (cm)", "Weight (initial weight = 1)")
+    legend_above(ramp)
