@@ -20,6 +20,10 @@ FLAGS = ("-std=c++17", "-O2", "-fno-math-errno", "-w")
 _INCLUDE = re.compile(r"^\s*#\s*include.*$", flags=re.MULTILINE)
 _ENTRY_POINT = re.compile(r"^void (_(?:before_|after_)?run_\w+)\(\)", flags=re.MULTILINE)
 
+# Brian2 2.10 walks over all earlier rows of a monitor to add one, so recording costs steps².
+# The walk only has work to do when columns are added.
+_ROW_WALK = re.compile(r"i < m_rows(?=; \+\+i\)\s*\{\s*size_t base = i \* m_buffer_cols \+ m_cols)")
+
 
 def find_compiler() -> list[str] | None:
     """The command of a GCC-like C++ compiler, if there is one: $CXX, or else one on PATH."""
@@ -48,6 +52,10 @@ class CompilerError(RuntimeError):
 
 def compile_project(project: Path, program: Path) -> None:
     """Compile the generated sources in `project`."""
+    arrays = project / "brianlib" / "dynamic_array.h"
+    arrays.write_text(
+        _ROW_WALK.sub("new_cols > m_cols && i < m_rows", arrays.read_text("utf-8")), "utf-8"
+    )
     includes, bodies = [], []
     for number, path in enumerate(sorted((project / "code_objects").glob("*.cpp"))):
         # Each file defines the same helper functions, so each gets a namespace of its own.

@@ -15,9 +15,9 @@ from ._runtime import run_runtime
 from ._standalone import run_standalone
 
 # Rough costs in seconds. Only their ratios matter, and only near the point where engines tie.
-_BUILD = 8.0
-_NUMPY_STEP, _NUMPY_SYNAPSE = 130e-6, 1e-8
-_NUMPY_SPIKE_STEP, _NUMPY_AFFERENT = 30e-6, 1e-8
+_BUILD = 4.5
+_NUMPY_STEP, _NUMPY_SYNAPSE = 280e-6, 1e-8
+_NUMPY_SPIKE_STEP, _NUMPY_AFFERENT = 70e-6, 1e-8
 
 
 def choose_engine(engine: str, plan: Plan, *, runs: int = 1, detailed: bool = True) -> str:
@@ -62,6 +62,6 @@ def _numpy_seconds(plan: Plan) -> float:
     step = _NUMPY_STEP + _NUMPY_SYNAPSE * synapse_count(plan)
     if plan.feed == "pool" or plan.mode == "lif":
         spike_step = _NUMPY_SPIKE_STEP + _NUMPY_AFFERENT * plan.channels * plan.afferents
-        spike_step *= 3 if plan.mode == "lif" else 1
+        spike_step *= 2.5 if plan.mode == "lif" else 1
         step += spike_step * whole_steps(plan.scenario.step, plan.spike_step)
     return plan.steps * step

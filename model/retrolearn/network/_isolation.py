@@ -1,6 +1,7 @@
 """Running Brian2 our way without disturbing the user's device or preferences."""
 
 import importlib
+import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -21,19 +22,21 @@ _PREFERENCES = {
     "codegen.string_expression_target": "numpy",
     "devices.cpp_standalone.openmp_threads": 0,
 }
+_ONE_AT_A_TIME = threading.RLock()  # Brian2's device and preferences are global
 
 
 @contextmanager
 def isolated(device: Device, preferences: Mapping[str, Any]) -> Iterator[None]:
     """Use a device and preferences for a while. `set_device` would also reset default clocks."""
     wanted = _PREFERENCES | dict(preferences)
-    before, previous = {key: prefs[key] for key in wanted}, _devices.active_device
-    try:
-        prefs.update(wanted)
-        _devices.active_device = device
-        if device.defaultclock is None:
-            device.activate(build_on_run=False)
-        yield
-    finally:
-        _devices.active_device = previous
-        prefs.update(before)
+    with _ONE_AT_A_TIME:
+        before, previous = {key: prefs[key] for key in wanted}, _devices.active_device
+        try:
+            prefs.update(wanted)
+            _devices.active_device = device
+            if device.defaultclock is None:
+                device.activate(build_on_run=False)
+            yield
+        finally:
+            _devices.active_device = previous
+            prefs.update(before)

@@ -34,7 +34,7 @@ def _uniform(key: int, step: int, neuron: np.ndarray) -> np.ndarray:
 
 
 uniform = Function(_uniform, arg_units=[1, 1, 1], return_unit=1, arg_types=["integer"] * 3)
-uniform.implementations.add_implementation("numpy", _uniform)
+uniform.implementations.add_numpy_implementation(_uniform, discard_units=True)
 uniform.implementations.add_implementation(
     "cpp",
     f"static inline double uniform(uint64_t key, uint64_t z, uint64_t neuron) {{ {_HASH}; }}",

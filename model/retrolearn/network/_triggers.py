@@ -89,7 +89,8 @@ class PaperTriggerRule(TriggerRule):
     tau_variance : second (shared, constant)
     """
     # Statements rather than differential equations, as the variance uses the new mean. It cannot
-    # turn negative while tau_variance >= dt, so the supplement's guard against that never acts.
+    # turn negative while tau_variance >= dt, so the supplement's guard against that never acts,
+    # and abs() is only there for a rounding error at tau_variance == dt.
     statistics = """
     mean += dt * (error - mean) / tau_mean
     variance += dt * ((error - mean)**2 - variance) / tau_variance

@@ -1,7 +1,9 @@
 """The error that bad input raises."""
 
 import difflib
+import importlib
 from collections.abc import Iterable
+from typing import Any
 
 
 class InputError(ValueError):
@@ -15,3 +17,14 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     close = [name for name in known if name.rpartition(".")[2] == leaf]
     close = close or difflib.get_close_matches(word.lower(), known, n=1)
     return f"Did you mean {close[0]!r}?" if close else f"Choose from: {', '.join(known)}."
+
+
+def needs_extra(module: str, extra: str) -> Any:
+    """Import an optional library, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise InputError(
+            f"this needs the {extra!r} extra: run pip install {module}, "
+            f'or pip install ".[{extra}]" in the retrolearn folder'
+        ) from None

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 from brian2 import Hz, Quantity, ms, second
 
 from ._errors import InputError
@@ -75,7 +76,8 @@ class Input(Parameters):
     channels : int, optional
         The width of `prototypes` if they are given, otherwise 12.
     prototypes : rows of rates in spikes/s, optional
-        By default four, each `high` on its own quarter of the channels and `low` elsewhere.
+        By default four. Each falls from `high` to half of that across its own quarter of the
+        channels, and is `low` elsewhere.
     regimes, perturbations
         Start times, or tables with `start` and `prototype` (perturbations: also `duration`, `mix`).
     noise, drift : rate
@@ -97,13 +99,13 @@ class Input(Parameters):
     prototypes: tuple[tuple[float, ...], ...] | None = parameter(
         None, several(several(_spikes_per_second))
     )
-    high: Quantity = parameter(24 * Hz, measure(RATE))
-    low: Quantity = parameter(4 * Hz, measure(RATE))
+    high: Quantity = parameter(32 * Hz, measure(RATE))
+    low: Quantity = parameter(3 * Hz, measure(RATE))
     regimes: tuple[Regime, ...] = parameter([0, 45, 90, 135] * second, _schedule(Regime))
     perturbations: tuple[Perturbation, ...] = parameter(
         [17, 31, 61, 77, 106, 120, 151, 166] * second, _schedule(Perturbation)
     )
-    noise: Quantity = parameter(1.4 * Hz, measure(RATE))
+    noise: Quantity = parameter(1.3 * Hz, measure(RATE))
     drift: Quantity = parameter(2 * Hz, measure(RATE))
     drift_period: Quantity = parameter(18 * second, measure(TIME, positive=True))
     ceiling: Quantity = parameter(40 * Hz, measure(RATE, positive=True))
@@ -141,9 +143,10 @@ class Input(Parameters):
     def _prototype_table(self) -> tuple[tuple[float, ...], ...]:
         if self.prototypes is not None:
             return self.prototypes
-        channels, high, low = self.channels or 12, float(self.high), float(self.low)
-        groups = min(4, channels)
-        return tuple(
-            tuple(high if i * groups // channels == group else low for i in range(channels))
-            for group in range(groups)
-        )
+        channels, high = self.channels or 12, float(self.high)
+        groups = np.array_split(np.arange(channels), min(4, channels))
+        table = np.full((len(groups), channels), float(self.low))
+        for row, group in zip(table, groups, strict=True):
+            # Graded, or all weights would end on their ceiling and leave nothing to compare.
+            row[group] = np.linspace(high, high / 2, len(group))
+        return tuple(map(tuple, table.tolist()))

@@ -25,6 +25,9 @@ UPDATES: dict[str, type[Update]] = {"paper": PaperUpdate, "btsp": BTSPUpdate}
 class Document(Parameters):
     """Parameters in sections, as a scenario file holds them."""
 
+    # What a file's top-level `protocol` key must be to select this class. The network needs none.
+    protocol: ClassVar[str] = ""
+
     # For each section that comes in several kinds: the class of each kind.
     _kinds: ClassVar[Mapping[str, Mapping[str, type[Parameters]]]] = {
         "trigger": TRIGGERS,
@@ -57,6 +60,9 @@ class Document(Parameters):
     def to_toml(self) -> str:
         """Return the text of a scenario file with every value spelt out."""
         return tomli_w.dumps(self._to_table())
+
+    def _to_table(self) -> dict[str, Any]:
+        return ({"protocol": self.protocol} if self.protocol else {}) | super()._to_table()
 
     def _changed_section(self, head: str, old: Parameters, changes: dict[str, Any]) -> Parameters:
         section, values = type(old), old._values()
@@ -94,6 +100,8 @@ class Scenario(Document):
         The length T of the run, and the step Δt of the rule.
     event_times : times, optional
         Impose events at these times. The trigger is still recorded, but decides nothing.
+    window : time
+        For scoring: how soon after a known change an event must come to count as a hit.
     input, network, trigger, update
         The sections of a scenario file.
     """
@@ -101,6 +109,7 @@ class Scenario(Document):
     duration: Quantity = parameter(180 * second, measure(TIME, positive=True))
     step: Quantity = parameter(10 * ms, measure(TIME, 1e-4))
     event_times: tuple[Quantity, ...] | None = parameter(None, several(measure(TIME)))
+    window: Quantity = parameter(1 * second, measure(TIME, positive=True))
     input: Input = field(default_factory=Input)
     network: Network = field(default_factory=Network)
     trigger: Trigger = field(default_factory=PaperTrigger)
@@ -111,6 +120,11 @@ class Scenario(Document):
         if self.duration < self.step:
             raise InputError(f"duration, {self.duration}, is less than a step of {self.step}")
         check_time_constants(self.step, self.trigger, self.update)
+        if self.update.delay > self.trigger.refractory:
+            raise InputError(
+                f"update.delay, {self.update.delay}, must not exceed trigger.refractory, "
+                f"{self.trigger.refractory}: an update would come after the next event"
+            )
 
 
 def check_time_constants(step: Quantity, *sections: Parameters) -> None:

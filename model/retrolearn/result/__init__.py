@@ -1,1 +1,1 @@
-"""What a run leaves: plain arrays, and their form on disk."""
+"""What a run leaves behind, and its place on disk."""

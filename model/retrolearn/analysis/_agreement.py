@@ -1,0 +1,19 @@
+"""How far two runs agree."""
+
+import numpy as np
+
+from ..result._result import Result
+from ._measures import MICROVOLTS
+from ._scoring import matched_events
+
+TOLERANCE = 0.1  # seconds between two events that count as the same
+
+
+def agreement(first: Result, second: Result) -> dict[str, float]:
+    """The second run's events, how many the first shares, and the mean final |ΔW| in µV/spike."""
+    difference = np.abs(first.final_weights - second.final_weights).mean()
+    return {
+        "events": len(second.event_times),
+        "matched_events": matched_events(first.event_times, second.event_times, TOLERANCE),
+        "weight_difference": float(difference * MICROVOLTS),
+    }

@@ -1,0 +1,41 @@
+"""Intervals over seeds."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+
+class Estimate(NamedTuple):
+    """A mean, and an interval round it. NaN where there were no values."""
+
+    mean: float
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        mean, low, high = (f"{float(f'{value:.3g}'):g}" for value in self)
+        return mean if low == high else f"{mean} [{low}, {high}]"
+
+
+def confidence(values: ArrayLike) -> Estimate:
+    """The mean and its 95% confidence interval, by Student's t. Missing values are left out."""
+    known = _known(values)
+    if len(known) < 2:
+        return Estimate(float(known[0]) if len(known) else np.nan, np.nan, np.nan)
+    half = stdtrit(len(known) - 1, 0.975) * known.std(ddof=1) / np.sqrt(len(known))
+    return Estimate(*map(float, known.mean() + np.array([0, -half, half])))
+
+
+def central_range(values: ArrayLike) -> Estimate:
+    """The mean, and the range that holds the central 95% of the values."""
+    known = _known(values)
+    if not len(known):
+        return Estimate(np.nan, np.nan, np.nan)
+    return Estimate(float(known.mean()), *map(float, np.percentile(known, [2.5, 97.5])))
+
+
+def _known(values: ArrayLike) -> np.ndarray:
+    numbers = np.array(values, dtype=float)
+    return numbers[np.isfinite(numbers)]
