@@ -1,51 +1,104 @@
 """The trigger that detects changes in the input."""
 
 import numpy as np
-from brian2 import NeuronGroup, Quantity
+from brian2 import Hz, NeuronGroup, Quantity, second
 
 from ..parameters._change import ChangeTrigger
 from ._assembly import Assembly, Stage, Values
 from ._triggers import TriggerRule
 
+# docs/change-trigger.md tells how these were chosen.
+CONSTANTS: Values = {
+    "watchers.tau_recent": 0.35 * second,
+    "watchers.tau_expected": 2 * second,  # short enough to follow drift
+    "watchers.rate_floor": 2 * Hz,  # or the first spike of a silent unit would be a great change
+    "watchers.usual_floor": 0.5,  # or anything would surprise a channel without noise
+    "watchers.nu": 10,
+    "trigger.tau_usual": 40 * second,
+    "trigger.outlier": 2,
+    "trigger.scatter_floor": 0.01**2,
+    "trigger.settling": 0.3 * second,  # widens the threshold while little has been seen
+}
+
 
 class ChangeTriggerRule(TriggerRule):
-    """Fast minus slow rate of each channel, under an adaptive threshold."""
+    """The channels' surprise at their recent rates, pooled, under an adaptive threshold.
+
+    A watcher predicts that its channel's `recent` rate will be the `expected` one. It compares
+    their square roots, on which the noise of spike counts is the same at all rates, and judges
+    the `mismatch` by its own `usual` mismatch. So a unit that bursts, or that sweeps through a
+    place field on every lap, needs a greater mismatch to be surprised than a steady one.
+
+    Each average is `a += share * (value - a)`, where the share is dt / `age` until the average's
+    time constant is reached. It thus starts as the mean so far, free of any initial value.
+    """
 
     watches = "inputs"
     unit, unit_label = 1, ""
 
-    channel_model = """
-    fast : Hz
-    slow : Hz
+    watcher_model = """
+    recent       : Hz
+    expected     : Hz
+    usual        : 1
+    surprise     : 1
+    tau_recent   : second (shared, constant)
+    tau_expected : second (shared, constant)
+    rate_floor   : Hz (shared, constant)
+    usual_floor  : 1 (shared, constant)
+    nu           : 1 (shared, constant)
     """
-    channel_step = """
-    first = 1.0 / (t_in_timesteps + 1)
-    fast += clip(first, dt / (0.2*second), 1) * (x - fast)
-    slow += clip(first, dt / (2*second), 1) * (x - slow)
+    # The root of a filtered Poisson train has the variance 1 / (8 tau), which is the mismatch's
+    # unit. The surprise is -log P under Student's t with `nu` degrees of freedom, less its least
+    # value. Its long tails keep one unit's burst from outweighing a change in several.
+    watching = """
+    recent += (x - recent) * dt / clip(age + dt, dt, tau_recent)
+    expected += (x - expected) * dt / clip(age + dt, dt, tau_expected)
+    mismatch = 8 * tau_recent * (sqrt(recent + rate_floor) - sqrt(expected + rate_floor))**2
+    surprise = (nu + 1) / 2 * log(1 + mismatch / (nu * (usual + usual_floor)))
+    usual += (mismatch - usual) * dt / clip(age / 2 + dt, dt, tau_usual)
     """
-    error = "error_post = (sqrt(fast_pre/Hz) - sqrt(slow_pre/Hz))**2 / N_pre : 1 (summed)"
+    pooling = "mean_surprise_post = surprise_pre / N_pre : 1 (summed)"
+
     model = """
-    error     : 1
-    mean      : 1
-    variance  : 1
-    threshold : 1
-    kappa     : 1 (shared, constant)
+    mean_surprise : 1
+    error         : 1
+    mean          : 1
+    scatter       : 1
+    variance      : 1
+    threshold     : 1
+    age           : second
+    kappa         : 1 (shared, constant)
+    outlier       : 1 (shared, constant)
+    scatter_floor : 1 (shared, constant)
+    settling      : second (shared, constant)
+    tau_usual     : second (shared, constant)
     """
+    # The power evens out the skew of a mean of few squares, so that one kappa suits few channels
+    # and many. Changes must not pass for ordinary, or each would hide the next: the statistics
+    # rest after an event, and take no deviation for more than `outlier` standard deviations.
     statistics = """
-    share = clip(1.0 / (t_in_timesteps + 1), dt / (10*second), 1)
-    threshold = mean + kappa * sqrt(variance) + 1000 * int(t < 3*second)
-    usual = clip(error, 0, threshold)
-    mean += share * (usual - mean)
-    variance += share * ((usual - mean)**2 - variance)
+    error = mean_surprise**(2.0 / 3)
+    deviation = clip(error - mean, -outlier * sqrt(variance), outlier * sqrt(variance))
+    share = int(2 * since >= refractory_steps) * dt / clip(age / 2 + dt, dt, tau_usual)
+    mean += share * deviation
+    scatter += share * (deviation**2 - scatter)
+    age += dt
+    variance = scatter + scatter_floor + (settling / age)**2
+    threshold = mean + kappa * sqrt(variance)
     """
 
     def connect(
         self, parts: Assembly, watched: NeuronGroup, trigger: NeuronGroup, fan_in: int
     ) -> None:
-        watch = parts.units("watch", len(watched), self.channel_model, namespace={})
-        watch.variables.add_reference("x", watched)
-        parts.each_step(watch, self.channel_step, Stage.WATCH)
-        parts.sum_into("error", watch, trigger, self.error, Stage.ERROR)
+        watchers = parts.units("watchers", len(watched), self.watcher_model, namespace={})
+        watchers.variables.add_reference("x", watched)
+        # Not t: the trigger may join a network that has already run.
+        watchers.variables.add_reference("age", trigger, index="0")
+        watchers.variables.add_reference("tau_usual", trigger, index="0")
+        parts.each_step(watchers, self.watching, Stage.WATCH)
+        parts.sum_into("pooling", watchers, trigger, self.pooling, Stage.ERROR)
 
     def values(self, parameters: ChangeTrigger, step: Quantity, predictor: np.ndarray) -> Values:
-        return {"trigger.kappa": parameters.kappa}
+        # An average over less than a step would overshoot.
+        memories = {key: max(tau, step) for key, tau in CONSTANTS.items() if ".tau_" in key}
+        return CONSTANTS | memories | {"trigger.kappa": parameters.kappa}

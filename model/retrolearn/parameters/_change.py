@@ -10,9 +10,21 @@ from ._trigger import Trigger
 
 @dataclass(frozen=True)
 class ChangeTrigger(Trigger):
-    """Fire when the channels' recent rates depart from their longer past."""
+    """Fire when the input rates depart from those of the last seconds by more than they usually do.
+
+    The error ε is the channels' mean surprise at their recent rates, and θ = μ + κ√v.
+
+    Parameters
+    ----------
+    kappa : float
+        κ: by how many standard deviations ε must exceed its running mean. Lower finds weaker
+        changes, and gives more false alarms.
+    refractory : time
+        r: events are more than this far apart, so that the end of a brief stimulus is not a
+        second event. μ and v rest during its first half.
+    """
 
     kind = "change"
 
-    kappa: float = parameter(6.0, measure(NUMBER))
-    refractory: Quantity = parameter(7.5 * second, measure(TIME))
+    kappa: float = parameter(4.5, measure(NUMBER))
+    refractory: Quantity = parameter(5 * second, measure(TIME))
