@@ -117,6 +117,8 @@ def test_spike_monitor_keeps_its_silent_neurons(monkeypatch):
         assert_clean(read_recording(source), ("0", "1", "2", "3"))
     for source in (monitor.it, (monitor.t, monitor.i)):
         assert_clean(read_recording(source))
+    assert_clean(read_recording({"times": monitor.t, "units": monitor.i}))
+    assert_array_equal(read_recording(monitor.t).spike_times, TIMES)
 
 
 def test_neo():

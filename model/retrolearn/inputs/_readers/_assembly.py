@@ -59,7 +59,9 @@ def assemble(content: Spikes | Rates, option: TimeUnit | None) -> Recording:
     keys = nanoseconds
     keys <<= bits
     keys |= np.argsort(order).astype(np.int32)[content.channels]
-    keys.sort()
+    # Spikes mostly come in order, overall or unit by unit. The stable sort merges such runs, in a
+    # time proportional to the number of spikes.
+    keys.sort(kind="stable")
     channels = (keys & (2**bits - 1)).astype(np.int32)
     keys >>= bits
     duration = (int(keys[-1]) // 10**6 + 1) / 1e3

@@ -85,7 +85,7 @@ def _counts_rows(column: Column) -> bool:
 
 
 def _is_whole(column: Column) -> bool:
-    return column.labels is None and not (column.values % 1 > 0).any()
+    return column.labels is None and not (np.floor(column.values) < column.values).any()
 
 
 def _is_regular(times: np.ndarray) -> bool:

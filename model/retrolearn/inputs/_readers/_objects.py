@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from brian2 import EventMonitor
+from brian2.core.variables import VariableView
 
 from ...parameters._errors import InputError
 from ._arrays import from_array, from_named, from_trains, has_unit, plain
@@ -32,14 +33,14 @@ def from_object(source: Any) -> Spikes | Rates:
         return from_named(source, _ORIGIN)
     if hasattr(source, "columns"):
         return from_named({name: source[name] for name in source.columns}, _ORIGIN)
-    if hasattr(source, "shape"):
+    if isinstance(source, VariableView) or hasattr(source, "shape"):
         return from_array(source, _ORIGIN)
     if not isinstance(source, Iterable) or isinstance(source, bytes):
         raise InputError(
             f"Cannot read a recording from {type(source).__name__}. Give a path, spike trains, "
             "a dict of arrays or a SpikeMonitor."
         )
-    items = list(source)
+    items = [item[:] if isinstance(item, VariableView) else item for item in source]
     if not any(map(_is_sequence, items)):
         return from_array(items, _ORIGIN)
     if isinstance(source, tuple) and len(items) == 2 and (pair := _name_pair(*items)):
