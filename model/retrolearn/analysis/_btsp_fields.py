@@ -10,7 +10,7 @@ from ..result._result import Result
 FIELD_MV = 2.0  # a lower ramp is no field
 
 _BINS_PER_WIDTH = 90  # of an input's field, which sets how fine a ramp can be: 1 cm by default
-_SMOOTHING_BINS = 5
+_SMOOTHING_BINS = 8  # the standard deviation of a Gaussian; with less, noise decides the peak
 _RECOVERY = 0.2  # seconds after a plateau until the voltage has come down
 
 

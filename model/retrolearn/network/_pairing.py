@@ -76,7 +76,6 @@ def _build(scenario: Pairing) -> Setup:
             inputs,
             cells,
             "w : 1",
-            on_pre="unused = 0",
             clock=clock,
             name=f"pairing_{name}",
             w_max=update.w_max,

@@ -3,16 +3,16 @@
 from functools import partial
 
 import numpy as np
-from brian2 import Clock, NeuronGroup, SpikeMonitor, StateMonitor, mV
+from brian2 import Clock, SpikeMonitor, StateMonitor, mV
 
-from ..inputs._streams import stream
 from ..parameters._btsp_place import WEIGHT_STEPS, PlaceField
 from ._dropin import RetrospectiveSynapses
 from ._once import Arrays, Report, Setup, run_once
 from ._place_cell import follow_plateaus, make_cell, unit_current
-from ._place_inputs import input_places, make_place_inputs, make_senses, total_rate
+from ._place_inputs import input_places, make_inputs, total_rate
 
 _NUMPY_STEP_SECONDS = 200e-6
+_TRIGGER_STATE = ("error", "threshold")
 
 
 def run_place_field(
@@ -21,7 +21,7 @@ def run_place_field(
     """Run the protocol. Times are in seconds, places in cm and voltages in mV."""
     guess = float(scenario.duration / scenario.cell.step) * _NUMPY_STEP_SECONDS
     engine, raw = run_once(partial(_build, scenario, seed), engine, guess, report)
-    recorded = raw["recorded_weights"].reshape(-1, scenario.inputs.count)
+    recorded = raw["recorded_weights"].reshape(-1, scenario.synapse_count)
 
     def weights_at(times: np.ndarray) -> np.ndarray:
         """The last record up to each time, and then the final weights."""
@@ -29,7 +29,8 @@ def run_place_field(
         return np.vstack([recorded[rows], raw["final_weights"]])
 
     lap_starts = np.arange(scenario.induction.total_laps) * float(scenario.track.lap_time)
-    return engine, {
+    watched = {name: raw[name] for name in _TRIGGER_STATE if name in raw}
+    return engine, watched | {
         "t": raw["t"],
         "v_soma": raw["v_soma"] / float(mV),
         "v_dend": raw["v_dend"] / float(mV),
@@ -45,15 +46,8 @@ def run_place_field(
 def _build(scenario: PlaceField, seed: int) -> Setup:
     clock = Clock(scenario.cell.step, name="place_clock")
     slow = Clock(scenario.step, name="place_slow_clock")
-    place_key, sense_key = stream(seed, "spikes").integers(2**31, size=2).tolist()
-    inputs = make_place_inputs(scenario, place_key, clock, slow)
+    inputs = make_inputs(scenario, seed, clock, slow)
     cell = make_cell(scenario.cell, clock)
-    objects, trigger = [inputs, cell], scenario.induction_times
-    if scenario.induction.by == "cue":
-        senses = make_senses(scenario, sense_key, clock, slow)
-        trigger = _watch(senses, cell, scenario)
-        objects += [senses, trigger]
-
     synapses = RetrospectiveSynapses(
         inputs,
         cell,
@@ -63,7 +57,7 @@ def _build(scenario: PlaceField, seed: int) -> Setup:
         clock=clock,
         name="place_synapses",
         w_max=scenario.update.w_max,
-        trigger=trigger,
+        trigger=scenario.induction_times if scenario.imposed else scenario.trigger,
         update=scenario.update,
         step=scenario.step,
     )
@@ -83,23 +77,9 @@ def _build(scenario: PlaceField, seed: int) -> Setup:
         "recorded_weights": weights.variables["w"],
         "final_weights": synapses.variables["w"],
     }
-    return Setup([*objects, synapses, voltages, spikes, weights], scenario.duration, probes)
-
-
-def _watch(senses: NeuronGroup, cell: NeuronGroup, scenario: PlaceField) -> RetrospectiveSynapses:
-    """A pathway that carries no current and does not learn: it is there for its trigger."""
-    pathway = RetrospectiveSynapses(
-        senses,
-        cell,
-        "w : 1",
-        on_pre="unused = 0",
-        clock=senses.clock,
-        name="place_novelty",
-        w_max=1,
-        trigger=scenario.trigger,
-        update=scenario.update,
-        step=scenario.step,
-    )
-    pathway.connect(i=np.arange(len(senses)), j=0)
-    pathway.pause_learning()
-    return pathway
+    objects = [inputs, cell, synapses, voltages, spikes, weights]
+    if not scenario.imposed:
+        state = StateMonitor(synapses.trigger, _TRIGGER_STATE, 0, when="end", name="place_trigger")
+        objects.append(state)
+        probes |= {name: state.variables[name] for name in _TRIGGER_STATE}
+    return Setup(objects, scenario.duration, probes)

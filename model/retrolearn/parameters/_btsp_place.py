@@ -135,31 +135,23 @@ class Induction(Parameters):
 
 @dataclass(frozen=True)
 class Cue(Parameters):
-    """Sensory neurons with no place fields, some of which answer a cue. The trigger watches them.
+    """Something new on the track. Its neurons join the place inputs, and are silent without it.
 
     Parameters
     ----------
-    neurons, responsive : int
-        How many there are, and how many of them answer.
-    background, rate : rate
-        The rate of all, and what the cue adds to it in those that answer. 0 Hz is no cue.
+    neurons : int
+        How many answer the cue. Their synapses start at weight 1 and learn like the others.
+    rate : rate
+        Their rate while the animal passes it. 0 Hz is no cue.
     length_cm : float
         The stretch of track that the cue covers, from the place of the induction on.
     """
 
     _section = "cue"
 
-    neurons: int = parameter(40, whole(1, 5000))
-    responsive: int = parameter(10, whole(0, 5000))
-    background: Quantity = parameter(10 * Hz, measure(RATE))
+    neurons: int = parameter(20, whole(1, 5000))
     rate: Quantity = parameter(40 * Hz, measure(RATE))
-    length_cm: float = parameter(20, measure(NUMBER, positive=True))
-
-    def _check(self) -> None:
-        if self.responsive > self.neurons:
-            raise InputError(
-                f"cue.responsive, {self.responsive}, is more than cue.neurons, {self.neurons}"
-            )
+    length_cm: float = parameter(15, measure(NUMBER, positive=True))
 
 
 def _synthetic_cell() -> BTSPUpdate:
@@ -194,13 +186,23 @@ class PlaceField(Document):
     cell: PlaceCell = field(default_factory=PlaceCell)
     induction: Induction = field(default_factory=Induction)
     cue: Cue = field(default_factory=Cue)
-    trigger: ChangeTrigger = field(default_factory=lambda: ChangeTrigger(refractory=3 * second))
+    trigger: ChangeTrigger = field(default_factory=ChangeTrigger)
     update: BTSPUpdate = field(default_factory=_synthetic_cell)
 
     @property
     def duration(self) -> Quantity:
         """How long all laps take."""
         return self.induction.total_laps * self.track.lap_time
+
+    @property
+    def imposed(self) -> bool:
+        """Whether plateaus are imposed, and not left to the trigger."""
+        return self.induction.by == "current"
+
+    @property
+    def synapse_count(self) -> int:
+        """The place inputs and, after them, any neurons of a cue."""
+        return self.inputs.count + (0 if self.imposed else self.cue.neurons)
 
     @property
     def induction_times(self) -> list[Quantity]:
@@ -243,19 +245,18 @@ class PlaceField(Document):
         fine = self.cell.step
         if abs(whole_steps(self.step, fine) * fine / self.step - 1) > 1e-6:
             raise InputError(f"step, {self.step}, must be a multiple of cell.step, {fine}")
-        rates = {"inputs.rate": self.inputs.rate}
-        if self.induction.by == "cue":
-            rates["cue.background + cue.rate"] = self.cue.background + self.cue.rate
-        for name, rate in rates.items():
-            if rate * fine > 1:
-                raise InputError(f"{name}, {rate}, is more than one spike in a cell.step of {fine}")
+        highest = self.inputs.rate if self.imposed else max(self.inputs.rate, self.cue.rate)
+        if highest * fine > 1:
+            raise InputError(
+                f"inputs reach {highest}, which is more than one spike in a cell.step of {fine}"
+            )
         if self.duration / fine > MAX_CELL_STEPS:
             raise InputError(
                 f"the laps take {self.duration}, more than {MAX_CELL_STEPS:,} steps of {fine}: "
                 "run fewer laps or faster, or lengthen cell.step"
             )
-        if self.duration / (WEIGHT_STEPS * self.step) * self.inputs.count > MAX_RECORDED_WEIGHTS:
+        if self.duration / (WEIGHT_STEPS * self.step) * self.synapse_count > MAX_RECORDED_WEIGHTS:
             raise InputError(
-                f"{self.inputs.count} weights over {self.duration} are too many to record: "
+                f"{self.synapse_count} weights over {self.duration} are too many to record: "
                 "use fewer inputs or laps, or a longer step"
             )

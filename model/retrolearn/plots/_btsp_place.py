@@ -28,18 +28,31 @@ _FIELD_COLOURS = (BLUE, ORANGE, GREEN, SKY, INK)
 
 
 def draw_place_field(result: Result) -> Figure:
-    """Both voltages over the run; then spikes lap by lap, the ramp and the weights."""
+    """Any trigger and both voltages over time; then spikes by lap, the ramp and the weights."""
+    rows = ["dendrite", "soma"] if result.scenario.imposed else ["trigger", "dendrite", "soma"]
     figure, axes = new_figure(
-        [["dendrite"] * 3, ["soma"] * 3, ["spikes", "ramp", "weights"]],
-        (11, 7.5),
-        height_ratios=[1, 1, 1.9],
+        [*([row] * 3 for row in rows), ["spikes", "ramp", "weights"]],
+        (11, 4.1 + 1.7 * len(rows)),
+        height_ratios=[1] * len(rows) + [2],
     )
+    if "trigger" in axes:
+        _trigger(axes["trigger"], result)
     _voltages(axes["dendrite"], axes["soma"], result)
     _spikes(axes["spikes"], result)
     _fields(axes["ramp"], axes["weights"], result)
     for name in ("spikes", "ramp", "weights"):
         axes[name].set_xlim(0, result.scenario.track.length_cm)
     return figure
+
+
+def _trigger(ax: Axes, result: Result) -> None:
+    ax.plot(result.t, result.error, color=INK, lw=0.8, label="Error")
+    ax.plot(result.t, result.threshold, color=EVENT_COLOUR, lw=0.8, label="Threshold")
+    # The threshold starts far above anything that the error reaches.
+    top = 1.2 * max(result.error.max(), np.median(result.threshold))
+    ax.set(xlim=(0, float(result.scenario.duration)), ylim=(0, top))
+    label(ax, "Change trigger", "", "Surprise (unitless)")
+    legend_above(ax)
 
 
 def _voltages(dendrite: Axes, soma: Axes, result: Result) -> None:
@@ -64,7 +77,7 @@ def _spikes(ax: Axes, result: Result) -> None:
     ax.vlines(places, laps + 0.7, laps + 1.3, color=BLUE, lw=0.5)
     laps, places = lap_and_place(result, result.event_times)
     ax.plot(places, laps + 1, ">", color=EVENT_COLOUR, ms=5, label="Plateau")
-    if scenario.induction.by == "cue" and scenario.cue.responsive and float(scenario.cue.rate):
+    if not scenario.imposed and float(scenario.cue.rate):
         laps, places = lap_and_place(result, np.array([float(t) for t in scenario.induction_times]))
         length = scenario.cue.length_cm
         ax.barh(laps + 1, length, 1, places, color=CHANGE_COLOUR, alpha=0.3, label="Cue")
@@ -76,9 +89,10 @@ def _spikes(ax: Axes, result: Result) -> None:
 
 def _fields(ramp: Axes, weights: Axes, result: Result) -> None:
     ramp.axhline(0, color=GREY, lw=1)
-    weights.plot(result.input_places, result.lap_weights[0], color=GREY, lw=1)
+    lap_weights = result.lap_weights[:, : len(result.input_places)]  # a cue's neurons have no place
+    weights.plot(result.input_places, lap_weights[0], color=GREY, lw=1)
     for number, (field, colour) in enumerate(zip(place_fields(result), cycle(_FIELD_COLOURS))):
-        learnt = result.lap_weights[result.scenario.induction.test_laps(number).stop]
+        learnt = lap_weights[result.scenario.induction.test_laps(number).stop]
         ramp.plot(field.places, field.ramp, color=colour, label=f"{number + 1}")
         weights.plot(result.input_places, learnt, ".", color=colour, ms=3)
         for ax in (ramp, weights):
