@@ -11,26 +11,26 @@ from ._triggers import TriggerRule
 CONSTANTS: Values = {
     "watchers.tau_recent": 0.35 * second,
     "watchers.tau_expected": 2 * second,  # short enough to follow drift
-    "watchers.rate_floor": 2 * Hz,  # or the first spike of a silent unit would be a great change
-    "watchers.usual_floor": 0.5,  # or anything would surprise a channel without noise
-    "watchers.nu": 10,
+    "watchers.rate_floor": 3 * Hz,  # or the first spike of a silent unit would be a great change
+    "watchers.usual_floor": 0.7,  # or anything would surprise a channel without noise
+    "watchers.nu": 20,
     "trigger.tau_usual": 40 * second,
     "trigger.outlier": 2,
-    "trigger.scatter_floor": 0.01**2,
     "trigger.settling": 0.3 * second,  # widens the threshold while little has been seen
+    "trigger.least_surprise": 0.125,  # or a few sparse units would fire it with any two spikes
 }
 
 
 class ChangeTriggerRule(TriggerRule):
     """The channels' surprise at their recent rates, pooled, under an adaptive threshold.
 
-    A watcher predicts that its channel's `recent` rate will be the `expected` one. It compares
+    A channel's watcher predicts that its `recent` rate will be the `expected` one. It compares
     their square roots, on which the noise of spike counts is the same at all rates, and judges
     the `mismatch` by its own `usual` mismatch. So a unit that bursts, or that sweeps through a
     place field on every lap, needs a greater mismatch to be surprised than a steady one.
 
-    Each average is `a += share * (value - a)`, where the share is dt / `age` until the average's
-    time constant is reached. It thus starts as the mean so far, free of any initial value.
+    Each average is `a += share * (value - a)`. The share starts at 1 and falls with `age` to
+    dt / tau, so an average begins as a mean of what has been seen and needs no initial value.
     """
 
     watches = "inputs"
@@ -49,42 +49,53 @@ class ChangeTriggerRule(TriggerRule):
     """
     # The root of a filtered Poisson train has the variance 1 / (8 tau), which is the mismatch's
     # unit. The surprise is -log P under Student's t with `nu` degrees of freedom, less its least
-    # value. Its long tails keep one unit's burst from outweighing a change in several.
+    # value. Its long tails keep one unit's burst from outweighing a change in many.
     watching = """
     recent += (x - recent) * dt / clip(age + dt, dt, tau_recent)
     expected += (x - expected) * dt / clip(age + dt, dt, tau_expected)
     mismatch = 8 * tau_recent * (sqrt(recent + rate_floor) - sqrt(expected + rate_floor))**2
     surprise = (nu + 1) / 2 * log(1 + mismatch / (nu * (usual + usual_floor)))
-    usual += (mismatch - usual) * dt / clip(age / 2 + dt, dt, tau_usual)
+    usual += share * (mismatch - usual)
     """
     pooling = "mean_surprise_post = surprise_pre / N_pre : 1 (summed)"
 
     model = """
-    mean_surprise : 1
-    error         : 1
-    mean          : 1
-    scatter       : 1
-    variance      : 1
-    threshold     : 1
-    age           : second
-    kappa         : 1 (shared, constant)
-    outlier       : 1 (shared, constant)
-    scatter_floor : 1 (shared, constant)
-    settling      : second (shared, constant)
-    tau_usual     : second (shared, constant)
+    mean_surprise  : 1
+    error          : 1
+    mean           : 1
+    scatter        : 1
+    variance       : 1
+    threshold      : 1
+    share          : 1
+    age            : second
+    rest_steps     : 1
+    kappa          : 1 (shared, constant)
+    outlier        : 1 (shared, constant)
+    least_surprise : 1 (shared, constant)
+    settling       : second (shared, constant)
+    tau_usual      : second (shared, constant)
     """
     # The power evens out the skew of a mean of few squares, so that one kappa suits few channels
-    # and many. Changes must not pass for ordinary, or each would hide the next: the statistics
-    # rest after an event, and take no deviation for more than `outlier` standard deviations.
+    # and many. The variance is never less than the error that `least_surprise` in one channel
+    # would cause. With age / 2, later steps count for more than the first, which were unsettled.
     statistics = """
     error = mean_surprise**(2.0 / 3)
     deviation = clip(error - mean, -outlier * sqrt(variance), outlier * sqrt(variance))
-    share = int(2 * since >= refractory_steps) * dt / clip(age / 2 + dt, dt, tau_usual)
     mean += share * deviation
     scatter += share * (deviation**2 - scatter)
     age += dt
-    variance = scatter + scatter_floor + (settling / age)**2
+    variance = scatter + (least_surprise / channels)**(4.0 / 3) + (settling / age)**2
     threshold = mean + kappa * sqrt(variance)
+    share = int(since >= rest_steps) * dt / clip(age / 2 + dt, dt, tau_usual)
+    """
+    # A change must not come to pass for usual, or each would hide the next, so the slow averages
+    # rest after an event. But an event on the heels of the last means that what was usual no
+    # longer is, and then the trigger starts afresh.
+    on_event = """
+    isolated = int(5 * since > 6 * refractory_steps)
+    rest_steps = isolated * 0.75 * refractory_steps
+    age *= isolated
+    share = 1 - isolated
     """
 
     def connect(
@@ -92,11 +103,10 @@ class ChangeTriggerRule(TriggerRule):
     ) -> None:
         watchers = parts.units("watchers", len(watched), self.watcher_model, namespace={})
         watchers.variables.add_reference("x", watched)
-        # Not t: the trigger may join a network that has already run.
-        watchers.variables.add_reference("age", trigger, index="0")
-        watchers.variables.add_reference("tau_usual", trigger, index="0")
+        watchers.variables.add_references(trigger, ["age", "share"], index="0")
         parts.each_step(watchers, self.watching, Stage.WATCH)
         parts.sum_into("pooling", watchers, trigger, self.pooling, Stage.ERROR)
+        trigger.namespace["channels"] = len(watched)
 
     def values(self, parameters: ChangeTrigger, step: Quantity, predictor: np.ndarray) -> Values:
         # An average over less than a step would overshoot.

@@ -21,10 +21,10 @@ class ChangeTrigger(Trigger):
         changes, and gives more false alarms.
     refractory : time
         r: events are more than this far apart, so that the end of a brief stimulus is not a
-        second event. μ and v rest during its first half.
+        second event. For most of it, μ and v rest.
     """
 
     kind = "change"
 
-    kappa: float = parameter(4.5, measure(NUMBER))
+    kappa: float = parameter(4.0, measure(NUMBER))
     refractory: Quantity = parameter(5 * second, measure(TIME))
