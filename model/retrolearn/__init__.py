@@ -2,6 +2,7 @@
 
 from . import analysis
 from .experiments._compare import compare
+from .experiments._reproduce import reproduce
 from .experiments._simulate import build, simulate
 from .experiments._sweep import sweep
 from .network._dropin import RetrospectiveSynapses

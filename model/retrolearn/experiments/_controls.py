@@ -31,7 +31,7 @@ def check_control(control: str | None, plan: Plan) -> None:
 
 
 def needs_detail(control: str | None) -> bool:
-    """Whether a control reads more from the rule's own run than its events and weights."""
+    """Whether a control reads more from a run than its events and weights."""
     return control == "fixed-threshold"
 
 
@@ -47,11 +47,13 @@ def run_control(
         return run(_departing(plan, traced=False))
     if control == "no-normalisation":
         return run(_departing(plan, normalised=False))
+    if control == "fixed-threshold":
+        # Held where the adaptive one usually stands while the network has learnt nothing.
+        untrained = run(_departing(plan, strength=0))
+        return run(_departing(plan, threshold=float(np.median(untrained["threshold"]))))
 
     reference = reference or run(plan)
     events, budget = len(reference["event_times"]), float(reference["total_update"])
-    if control == "fixed-threshold":
-        return run(_departing(plan, threshold=float(np.median(reference["threshold"]))))
     if control == "random":
         return _match(_departing(plan, event_steps=random_steps(plan, events)), 1, budget, run)
     return _match(_departing(plan, continuous=True), events / plan.steps, budget, run)

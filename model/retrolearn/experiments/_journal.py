@@ -30,7 +30,7 @@ def journal(
 
     With `force`, or in an empty folder, it starts afresh. Any other contents are refused.
     """
-    if force or _described(folder) != description:
+    if force or described(folder) != description:
         with staged(folder, force, outdates=["sweep.*", RUNS]) as scratch:
             write_json(scratch / DESCRIPTION, description)
     try:
@@ -39,22 +39,28 @@ def journal(
         raise InputError(f"another sweep is running in {folder}") from None
     with lock, (folder / RUNS).open("a+", encoding="utf-8", errors="replace") as file:
         file.seek(0)
-        finished, lines = {}, file.readlines()
-        for line in lines:
-            with contextlib.suppress(ValueError, TypeError):  # cut short by a crash: run it again
-                number, figures = json.loads(line)
-                finished[number] = figures
-        if lines and not lines[-1].endswith("\n"):
+        if file.read()[-1:] not in ("", "\n"):
             file.write("\n")
 
         def record(number: int, figures: Figures) -> None:
             file.write(json.dumps([number, figures]) + "\n")
             file.flush()
 
-        yield finished, record
+        yield finished_runs(folder), record
 
 
-def _described(folder: Path) -> Any:
+def finished_runs(folder: Path) -> dict[int, Figures]:
+    """The figures of each run in a folder's record, by the run's number."""
+    finished = {}
+    for line in (folder / RUNS).read_bytes().splitlines():
+        with contextlib.suppress(ValueError, TypeError):  # cut short by a crash: run it again
+            number, figures = json.loads(line)
+            finished[int(number)] = dict(figures)
+    return finished
+
+
+def described(folder: Path) -> Any:
+    """The description of the sweep in a folder, or None."""
     try:
         return json.loads((folder / DESCRIPTION).read_bytes())
     except (OSError, ValueError):

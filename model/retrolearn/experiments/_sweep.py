@@ -1,6 +1,7 @@
 """Scenario keys × seeds."""
 
 import contextlib
+import itertools
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -19,7 +20,7 @@ from ..parameters._scenario import ENGINES
 from ..result._folders import staged, write_csv
 from ._controls import check_control, needs_detail, run_control
 from ._grid import Condition, describe, make_grid
-from ._journal import Figures, journal
+from ._journal import DESCRIPTION, Figures, described, finished_runs, journal
 from ._progress import progress_bar
 from ._setup import Setup, set_up
 from ._simulate import DEFAULT_MODE, to_result
@@ -148,13 +149,23 @@ def run_sweep(
                 record(waiting[position], outcome)
             done[waiting[position]] = outcome
             report(len(done) / len(runs))
-        rows = _rows(runs, done)
+        rows = _rows([condition.cells for condition in conditions], seeds, done)
         if folder is not None:
             with staged(folder, force=True) as scratch:
                 write_csv(scratch / TABLE, rows)
     if failed := [row["failure"] for row in rows if row["failure"]]:
         warnings.warn(f"{len(failed)} of {len(rows)} runs failed. The first: {failed[0]}", stacklevel=3)
     return Sweep(rows, conditions[0].units, conditions[0].mode)
+
+
+def load_sweep(folder: Path) -> Sweep:
+    """The sweep in a folder, as far as it has got."""
+    try:
+        spec = described(folder)
+        rows = _rows(spec["conditions"], spec["seeds"], finished_runs(folder))
+        return Sweep(rows, spec["units"], spec["mode"])
+    except (KeyError, TypeError):
+        raise InputError(f"{folder / DESCRIPTION} is damaged") from None
 
 
 def _compiles(setup: Setup, conditions: list[Condition], engine: str, runs: int) -> bool:
@@ -185,10 +196,12 @@ def _run_once(shared: tuple[Setup, str, int], run: tuple[Condition, int]) -> Fig
     }
 
 
-def _rows(runs: Sequence[tuple[Condition, int]], done: Mapping[int, Figures]) -> list[Figures]:
+def _rows(
+    cells: Sequence[Mapping[str, Any]], seeds: Sequence[int], done: Mapping[int, Figures]
+) -> list[Figures]:
     names = [name for number in sorted(done) for name in done[number] if name != "failure"]
     blank = dict.fromkeys(["events", *names, "failure"])
     return [
-        {**condition.cells, "seed": seed} | blank | done[number]
-        for number, (condition, seed) in enumerate(runs)
+        {**setting, "seed": seed} | blank | done.get(number, {})
+        for number, (setting, seed) in enumerate(itertools.product(cells, seeds))
     ]

@@ -1,7 +1,7 @@
 """Many independent tasks: in turn, on this machine's cores, or on a Dask cluster."""
 
 import contextlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
 from typing import Any
 
@@ -26,7 +26,7 @@ def run_tasks(
     jobs: int,
     compiled: bool,
     scheduler: str | None = None,
-) -> Iterator[tuple[int, Any]]:
+) -> Generator[tuple[int, Any], None, None]:
     """Yield each task's number with `function(shared, task)`, or its exception, as they finish.
 
     `compiled` says that the work happens in programs of their own, so that threads suffice.

@@ -30,7 +30,7 @@ from ..parameters._trigger import Trigger
 from ..parameters._update import Update
 from ._activity import add_rates, add_readout, count_spikes, readout_values
 from ._assembly import Assembly, Values, seal
-from ._plasticity import Plasticity, adopt_new_synapses, plasticity_values
+from ._plasticity import PREFIX, Plasticity, adopt_new_synapses, plasticity_values
 from ._rules import TRIGGER_RULES
 from ._traces import EVENT_DRIVEN
 from ._weights import check_weight, shares_of
@@ -129,9 +129,8 @@ class RetrospectiveSynapses(Synapses):
             )
 
         given["model"] = model + Equations(plasticity.synapse_model)
-        silent = not (given.get("on_pre") or given.get("pre"))
-        if silent:
-            given["on_pre"] = "# only the trace"
+        if not (given.get("on_pre") or given.get("pre")):
+            given["on_pre"] = f"{PREFIX}nothing = 0"  # spikes still need a pathway to the trace
         super().__init__(**{"name": "retrospectivesynapses*"} | given)
         incoming = self._trace_spikes(plasticity.on_spike)
 

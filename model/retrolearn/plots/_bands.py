@@ -103,3 +103,16 @@ def draw_grid(
     figure.legend(*first.get_legend_handles_labels(), loc="outside upper right", ncols=2, frameon=False)
     figure.suptitle(title, x=0.01, ha="left", fontsize=11)
     return figure
+
+
+def draw_alignment(shares: Mapping[str, Sequence[Any]]) -> Figure:
+    """For each mode, the % of changes that the trigger caught, and that randomised events did."""
+    figure, axes = style.new_figure([list(shares)], (11, 3), sharex=True, sharey=True)
+    for mode, (caught, permuted) in shares.items():
+        ax, values = axes[mode], np.unique(permuted, return_counts=True)
+        width = np.diff(values[0]).min(initial=1)
+        ax.bar(*values, width, color=style.GREY, label="randomised events")
+        ax.axvline(caught, color=style.MODE_COLOURS[mode], lw=2.5, label="the trigger")
+        style.label(ax, f"{mode} mode", "Changes with an event within 1 s (%)", "Permutations")
+        style.legend_above(ax)
+    return figure

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..parameters._errors import InputError
-from ..parameters._fields import checked, one_of
+from ..parameters._fields import checked, one_of, several
 from ..result._result import Result
 from . import _btsp, _cells, _dynamics, _geometry
 from ._style import new_figure
@@ -29,6 +29,7 @@ PANELS: dict[str, Panel] = {
     "readout": _cells.readout,
 }
 LIF_PANELS: dict[str, Panel] = {"voltage": _cells.voltage, "spikes": _cells.spikes}
+FORMATS = ("png", "pdf", "svg")
 # Every name that a run's figure can have.
 NAMES = ("dynamics", "geometry", "cells", *(name for f in _btsp.FIGURES.values() for name in f))
 
@@ -60,6 +61,11 @@ def draw(result: Result, name: str | None, ax: Axes | None) -> Figure:
     ax = ax or new_figure([[name]], (8, 3.4))[1][name]
     panels[name](result, ax)
     return ax.figure.figure
+
+
+def check_formats(formats: Iterable[str]) -> tuple[str, ...]:
+    """Refuse a file type that figures cannot be saved in."""
+    return tuple(checked("formats", several(one_of(*FORMATS)), formats))
 
 
 def save_figures(

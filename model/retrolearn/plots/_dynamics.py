@@ -13,7 +13,7 @@ from ..result._result import Result
 from . import _style as style
 
 _COLUMNS = 1500  # more points than this along a time axis could not be told apart
-_MAX_DOTS = 40_000
+_MAX_DOTS = 30_000
 _MAX_NAMES = 16
 
 
@@ -111,8 +111,8 @@ def raster(result: Result, ax: Axes, span: tuple[float, float] | None = None) ->
         title += f" of {afferents} afferents a channel"
     if (every := math.ceil(len(shown) / _MAX_DOTS)) > 1:
         shown, title = shown[::every], f"{title}, 1 in {every} shown"
-    # A lone afferent's dots are scattered over its band, or they would merge into a line.
-    place = result.spike_afferents[shown] + (0.5 if afferents > 1 else shown * 0.618034 % 1)
+    # Each afferent's dots are scattered over its strip, or they would merge into a line.
+    place = result.spike_afferents[shown] + np.random.default_rng(0).random(len(shown))
     rows = result.spike_channels[shown] + 0.8 * (place / afferents - 0.5)
     dot = 1.2 if len(shown) > 10_000 else 2.2
     ax.plot(result.spike_times[shown], rows, ".", color=style.INK, ms=dot, mew=0, rasterized=True)

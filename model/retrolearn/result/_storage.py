@@ -41,10 +41,9 @@ def load(directory: str | os.PathLike[str]) -> Result:
     folder = Path(directory).expanduser()
     if folder.name in (SUMMARY, ARRAYS) and folder.is_file():
         folder = folder.parent
-    for name in (SUMMARY, ARRAYS):
-        if not (folder / name).is_file():
-            raise InputError(f"{folder} is not a saved result: it has no {name}")
-    summary = _read_summary(folder / SUMMARY)
+    summary = read_summary(folder)
+    if "modes" in summary:
+        raise InputError(f"{folder} holds a comparison: name one mode's folder inside it")
     try:
         scenario = from_table(summary["scenario"])
         settings = [summary[key] for key in ("mode", "engine", "seed")]
@@ -53,14 +52,22 @@ def load(directory: str | os.PathLike[str]) -> Result:
         raise InputError(f"{folder / SUMMARY} is damaged: it has no {error}") from None
     except (ValueError, TypeError) as error:
         raise InputError(f"{folder / SUMMARY} is damaged: {error}") from None
-    arrays = _read_arrays(folder / ARRAYS)
+    arrays = _read_arrays(_saved_file(folder, ARRAYS))
     for name in ("event_times", "weights", *(() if scenario.protocol else _NETWORK_ARRAYS)):
         if name not in arrays:
             raise InputError(f"{folder / ARRAYS} is damaged: it has no {name!r}")
     return Result(scenario, *settings, arrays, *origin)  # type: ignore[call-arg]
 
 
-def _read_summary(path: Path) -> dict[str, Any]:
+def _saved_file(folder: Path, name: str) -> Path:
+    if not (folder / name).is_file():
+        raise InputError(f"{folder} is not a saved result: it has no {name}")
+    return folder / name
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    """The summary of a run or a comparison, if this release can read its format."""
+    path = _saved_file(folder, SUMMARY)
     if path.stat().st_size > _MAX_SUMMARY_BYTES:
         raise InputError(f"{path} is over the limit of {_MAX_SUMMARY_BYTES // 10**6} MB")
     try:

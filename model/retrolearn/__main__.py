@@ -1,0 +1,8 @@
+"""`python -m retrolearn`."""
+
+import sys
+
+from .cli._main import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,26 @@
+"""The commands that hand out what comes with the package."""
+
+import shutil
+from argparse import Namespace
+
+from ..experiments._tables import aligned
+from ..parameters._files import bundled, load_scenario, locate, named
+from ..result._folders import staged
+
+
+def scenarios(options: Namespace) -> None:
+    """List the named scenarios, or print one as TOML to edit."""
+    texts = {name: path.read_text(encoding="utf-8") for name, path in named().items()}
+    if options.name is None:
+        print(aligned([[name, text.partition("\n")[0].lstrip("# ")] for name, text in texts.items()]))
+    else:
+        print(texts.get(options.name) or load_scenario(locate(options.name)).to_toml(), end="")
+
+
+def lessons(options: Namespace) -> None:
+    """Copy the Jupyter lessons into a folder."""
+    with staged(options.directory, options.force) as folder:
+        for file in (bundled() / "lessons").iterdir():
+            if file.is_file():
+                shutil.copyfile(file, folder / file.name)
+    print(f"Copied the lessons. Open them with: jupyter lab {options.directory}")

@@ -1,0 +1,46 @@
+"""The entry point: bad input and warnings become one line each."""
+
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib
+
+from ..network._compiler import CompilerError
+from ..parameters._errors import InputError
+from ._parser import make_parser
+
+BAD_INPUT, INTERRUPTED = 2, 128 + signal.SIGINT
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit code."""
+    matplotlib.use("Agg")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # not every console has µ and ε
+    with warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        try:
+            options = make_parser().parse_args(arguments)
+            return int(options.command(options) or 0)
+        except BrokenPipeError:  # as in `retrolearn scenarios paper | head`
+            sys.stdout = None
+            return 0
+        except (InputError, CompilerError, OSError) as error:
+            _say("error", error)
+            return BAD_INPUT
+        except KeyboardInterrupt:
+            _say("interrupted", "nothing half-written was left")
+            return INTERRUPTED
+
+
+def _show_warning(message: Any, *details: Any, **more: Any) -> None:
+    _say("warning", message)
+
+
+def _say(kind: str, message: object) -> None:
+    line = "".join(c if c.isprintable() else " " for c in str(message))
+    print(f"retrolearn: {kind}: {line}", file=sys.stderr)

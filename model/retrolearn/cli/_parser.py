@@ -1,0 +1,129 @@
+"""The commands and their options."""
+
+import argparse
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from ..experiments._simulate import DEFAULT_MODE
+from ..parameters._errors import InputError
+from ..parameters._fields import checked, one_of
+from ..parameters._scenario import CONTROLS, ENGINES, MODES, TRIGGERS, UPDATES
+from ..plots._catalogue import FORMATS
+from ..result._result import versions
+from . import _commands as commands
+from . import _library as library
+from . import _redraw as redraw
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a later release adds an option.
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see '{self.prog} --help')")
+
+    def add_choice(self, flag: str, choices: Any, help: str, **options: Any) -> None:
+        """Add an option with a few words to choose from, and a hint for a misspelt one."""
+
+        def read(word: str) -> str:
+            try:
+                return str(checked("it", one_of(*choices), word))
+            except InputError as error:
+                raise argparse.ArgumentTypeError(str(error)) from None
+
+        self.add_argument(flag, type=read, metavar="|".join(choices), help=help, **options)
+
+
+def make_parser() -> argparse.ArgumentParser:
+    """The parser of the whole command line."""
+    top = _Parser(
+        prog="retrolearn", description="Internally triggered retrospective learning in Brian2."
+    )
+    top.add_argument("--version", action="version", version=versions()["retrolearn"])
+    top.set_defaults(command=lambda options: top.print_help())
+    subparsers = top.add_subparsers(title="commands", metavar="COMMAND")
+
+    def command(function: Callable[[Any], Any], *groups: Callable[[_Parser], None]) -> _Parser:
+        about = (function.__doc__ or "").strip()
+        parser = subparsers.add_parser(function.__name__, help=about, description=about)
+        parser.set_defaults(command=function)
+        for add in groups:
+            add(parser)
+        return parser
+
+    command(commands.run, _scenario, _work, _output)
+
+    compare = command(commands.compare, _scenario, _work, _output)
+    compare.add_argument(
+        "--modes", nargs="+", help="such as rate,poisson,lif (default: rate and --mode)"
+    )
+
+    reproduce = command(commands.reproduce, _work, _jobs, _output)
+    reproduce.add_argument("--quick", action="store_true", help="8 seeds, and fewer network sizes")
+    reproduce.add_argument("--seeds", type=int, metavar="N", help="how many (default: 30)")
+
+    sweep = command(commands.sweep, _scenario, _work, _jobs, _output)
+    sweep.add_argument(
+        "--vary",
+        action="append",
+        default=[],
+        metavar="KEY=A,B",
+        help="values of a scenario key, or of mode or control; repeatable",
+    )
+    sweep.add_argument(
+        "--seeds", type=int, default=10, metavar="N", help="how many, from --seed on (default: 10)"
+    )
+    sweep.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+    plot = command(redraw.plot, _formats)
+    plot.add_argument("directory", metavar="DIR", help="written by run, compare or sweep")
+    plot.add_argument("--out", metavar="DIR", help="draw into another folder")
+    plot.add_argument("--force", action="store_true", help="write into an --out that has files")
+    plot.add_argument("--animate", action="store_true", help="also write animation.gif")
+    plot.add_argument("--start", metavar="TIME", help="of the animation (default: 0s)")
+    plot.add_argument("--stop", metavar="TIME", help="of the animation (default: 30 s later)")
+
+    scenarios = command(library.scenarios)
+    scenarios.add_argument("name", nargs="?", metavar="NAME")
+
+    lessons = command(library.lessons)
+    lessons.add_argument("directory", metavar="DIR")
+    lessons.add_argument("--force", action="store_true", help="overwrite lessons that are there")
+    return top
+
+
+def _scenario(parser: _Parser) -> None:
+    add = parser.add_argument
+    add("scenario", nargs="?", metavar="SCENARIO", help="a name or a TOML file (default: paper)")
+    parser.add_choice("--mode", MODES, f"default: {DEFAULT_MODE}", default=DEFAULT_MODE)
+    parser.add_choice("--trigger", TRIGGERS, "when to learn (default: the scenario's, or paper)")
+    parser.add_choice("--update", UPDATES, "how to learn (default: the scenario's, or paper)")
+    parser.add_choice("--control", CONTROLS, "a control or an ablation in place of the rule")
+    add("--set", action="append", default=[], metavar="KEY=VALUE", help="such as duration=60s")
+    add("--input", nargs="+", action="extend", metavar="PATH", help="a recording to replay")
+    add("--time-unit", metavar="s|ms|us", help="of the recording's times")
+    add("--sampling-rate", type=float, metavar="HZ", help="if the recording's times count samples")
+    add("--changes", metavar="FILE", help="known onsets to score the events against")
+
+
+def _work(parser: _Parser) -> None:
+    parser.add_choice("--engine", ENGINES, "default: auto, the first to finish", default="auto")
+    parser.add_argument("--seed", type=int, default=0, help="default: 0")
+
+
+def _jobs(parser: _Parser) -> None:
+    parser.add_argument("--jobs", type=int, metavar="N", help="runs at a time (default: all cores)")
+
+
+def _formats(parser: _Parser) -> None:
+    parser.add_choice("--format", FORMATS, "of figures; repeatable (default: png)", action="append")
+
+
+def _output(parser: _Parser) -> None:
+    add = parser.add_argument
+    add("--out", metavar="DIR", help="default: a new folder, retrolearn-COMMAND")
+    add("--force", action="store_true", help="overwrite what --out holds")
+    add("--json", action="store_true", help="print the summary alone, as JSON")
+    add("--no-figures", action="store_true", help="draw nothing")
+    _formats(parser)

@@ -1,0 +1,51 @@
+"""A run's summary, for people."""
+
+from typing import Any
+
+from ..analysis._summary import headlines
+from ..experiments._tables import aligned
+from ..network._rules import TRIGGER_RULES
+from ..result._result import Result
+
+
+def describe_run(result: Result) -> str:
+    """A heading, and the headline figures with their units."""
+    scenario, figures = result.scenario, headlines(result)
+    how = f"seed {result.seed}, {result.engine} engine"
+    if scenario.protocol:
+        rows = [[name.replace("_", " "), _short(value)] for name, value in figures.items()]
+        return f"{scenario.protocol}, {how}\n\n{aligned(rows)}"
+
+    shown = {name: _short(value) for name, value in figures.items()}
+
+    def spread(name: str, unit: str) -> str:
+        low, mean, high = (shown[f"{name}_{word}"] for word in ("min", "mean", "max"))
+        return "-" if mean == "-" else f"{mean} {unit}".strip() + f" (from {low} to {high})"
+
+    rows = [
+        ["events", "{events} ({events_per_minute} a minute)".format(**shown)],
+        ["interval", spread("interval", "s")],
+        ["ε − θ at events", spread("excess", TRIGGER_RULES[scenario.trigger.kind].unit_label)],
+        ["jump J", spread("jump", "µV/spike")],
+        ["mean efficacy", "{efficacy_initial} to {efficacy_final} µV/spike".format(**shown)],
+    ]
+    if "hits" in figures:
+        hits = "{hits} of {changes} changes (chance {chance_hits})".format(**shown)
+        rows += [
+            [f"hits within {float(scenario.window):g} s", hits],
+            ["false alarms", shown["false_alarms"]],
+            ["latency", "-" if figures["latency"] is None else f"{shown['latency']} s"],
+            ["F1", "{f1} (chance {chance_f1})".format(**shown)],
+        ]
+    control = f", {result.control} control" if result.control else ""
+    return (
+        f"{result.mode} mode, {scenario.trigger.kind} trigger, {scenario.update.kind} update"
+        f"{control}, {how}\n{result.x.shape[1]} channels for {float(scenario.duration):g} s\n\n"
+        f"{aligned(rows)}"
+    )
+
+
+def _short(value: Any) -> str:
+    if value is None:
+        return "-"
+    return f"{float(f'{value:.3g}'):g}" if isinstance(value, float) else str(value)

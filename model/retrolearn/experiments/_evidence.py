@@ -1,0 +1,103 @@
+"""The runs that the paper's claims are judged on, each reduced to a few numbers."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..analysis._scoring import latencies
+from ..analysis._signatures import signatures
+from ..analysis._summary import headlines
+from ..inputs._plan import Plan
+from ..inputs._streams import stream
+from ..network._engines import choose_engine, execute
+from ..network._probes import Arrays
+from ..parameters._scenario import CONTROLS, Scenario
+from ._controls import random_steps, run_control
+from ._setup import Setup
+from ._simulate import to_result
+
+MODES = ("rate", "poisson")
+PERMUTATIONS = 499
+
+# The values that each key takes in turn, the paper's or our default among them.
+AXES: dict[str, tuple[float, ...]] = {
+    "input.noise": (0.65, 1.3, 2.6, 5.2),
+    "trigger.kappa": (1, 1.5, 2.2, 3, 4),
+    "trigger.tau_mean": (1, 3, 10, 30),
+    "trigger.tau_variance": (1, 3, 10, 30),
+    "update.tau_trace": (1, 4, 16),
+    "network.latent": (2, 8, 32, 128),
+    "input.channels": (4, 12, 48),
+}
+# Each size is a build of its own.
+QUICK_AXES = AXES | {"network.latent": (8, 32), "input.channels": (12,)}
+
+# Pools' counts have the same distribution as their neurons' spikes, at a fortieth of the cost.
+SETUP = Setup(Scenario().replace({"input.spikes": "counts"}))
+
+Figures = dict[str, Any]
+Conditions = dict[str, Figures]
+
+
+class Evidence:
+    """For one mode: each condition's figures, seed by seed."""
+
+    def __init__(self, seeds: list[Conditions]) -> None:
+        self.seeds = seeds
+
+    def __call__(self, measure: str, condition: str = "rule") -> np.ndarray:
+        """One figure for each seed. NaN where it is undefined."""
+        return np.array([conditions[condition][measure] for conditions in self.seeds], dtype=float)
+
+
+def condition_name(key: str, value: float) -> str:
+    """The name of the condition in which one key has another value."""
+    return f"{key}={value:g}"
+
+
+def gather(shared: tuple[str, Mapping[str, tuple[float, ...]]], task: tuple[str, int]) -> Conditions:
+    """Run every condition for one mode and seed."""
+    (engine, axes), (mode, seed) = shared, task
+
+    def run(plan: Plan, control: str | None = None, detailed: bool = False) -> tuple[Figures, Arrays]:
+        chosen = choose_engine(engine, plan, runs=1000, detailed=detailed)
+        arrays = run_control(
+            plan, control, lambda each: execute(each, chosen, detailed), reference if control else None
+        )
+        result = to_result(plan, chosen, arrays, control)
+        return headlines(result) | (signatures(result) if detailed else {}), arrays
+
+    def varied(values: Mapping[str, Any], control: str | None = None) -> tuple[Figures, Arrays]:
+        return run(SETUP.plan(mode, seed, values), control)
+
+    plan, conditions = SETUP.plan(mode, seed), {}
+    conditions["rule"], reference = run(plan, detailed=True)
+    conditions["rule"]["permuted_hits"] = _permuted_hits(plan, len(reference["event_times"]))
+    for control in CONTROLS:
+        conditions[control] = run(plan, control, detailed=True)[0]
+    conditions["stationary"] = varied({"input.regimes": [], "input.perturbations": []})[0]
+    for key, values in axes.items():
+        unit = " s" if ".tau_" in key else ""
+        for value in values:
+            conditions[condition_name(key, value)] = varied({key: f"{value}{unit}"})[0]
+
+    # What enters what: the same events under another threshold, and other traces with no learning.
+    replayed = varied(
+        {"event_times": [f"{t} s" for t in reference["event_times"]], "trigger.kappa": 100}
+    )[1]
+    short, long = (varied({"update.tau_trace": tau}, "fixed")[1] for tau in ("1 s", "16 s"))
+    conditions["rule"] |= {
+        "weights_moved_by_threshold": np.abs(replayed["weights"] - reference["weights"]).max(),
+        "events_moved_by_trace": len(np.setxor1d(short["event_times"], long["event_times"])),
+    }
+    return conditions
+
+
+def _permuted_hits(plan: Plan, events: int) -> list[int]:
+    """The hits of many draws of the randomised control's event times."""
+    assert plan.changes is not None
+    random, scenario = stream(plan.seed, "control"), plan.scenario
+    step, window = float(scenario.step), float(scenario.window)
+    draws = (random_steps(plan, events, random) * step for _ in range(PERMUTATIONS))
+    return [int(np.isfinite(latencies(times, plan.changes, window)).sum()) for times in draws]
