@@ -103,6 +103,17 @@ def test_repeated_pairing_converges_on_the_fixed_point():
         assert final == pytest.approx(b / (1 - (a_plus_b - b)), rel=0.01)
 
 
+def test_a_slow_rule_balances_where_the_integrals_of_its_two_rates_do():
+    settings = {"tau_signal": "0.3 s", "k_plus": 1.7e-3, "k_minus": 0.204e-3}
+    overrides = {"window": "0 s", "initial_weights": [1, 3], "update": settings}
+    before, after = rl.simulate("btsp-pairing", engine="numpy", overrides=overrides).weights[:, 0]
+    t = np.linspace(0, 5, 5001)
+    signal = np.minimum(np.expm1(-t / 0.3) / np.expm1(-1), np.exp((PLATEAU - t) / 0.3))
+    up, down = (gain(np.exp(-t / 2.5) * signal, *rate).sum() for rate in SINGLE_SPIKE[2:])
+    _, balance = np.polyfit(after - before, before, 1)
+    assert balance == pytest.approx(5 * up / (up + down), rel=0.002)
+
+
 def test_pairing_follows_tau_trace_and_counts_from_the_plateau_not_the_event():
     settings = {"tau_trace": "1 s", "tau_signal": "0.2 s", "delay": "1.5 s"}
     overrides = {"window": "1 s", "spacing": "1 s", "initial_weights": [1], "update": settings}

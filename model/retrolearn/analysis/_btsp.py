@@ -71,16 +71,19 @@ def _place_summary(result: Result) -> Figures:
 
 
 def _field_figures(field: Field, length: float) -> Figures:
-    """A negative offset is a peak before the place of the induction."""
-    offset = width = None
+    """Measured from the place of the induction: the peak's offset, and extent before over after."""
+    offsets = (field.places - field.induced_at + length / 2) % length - length / 2
+    offset = width = asymmetry = None
     if field.peak is not None:
-        offset = (field.peak - field.induced_at + length / 2) % length - length / 2
-        width = float(field.inside.mean() * length)
+        offset, width = float(offsets[field.ramp.argmax()]), float(field.inside.mean() * length)
+    if (after := np.sum(offsets[field.inside] > 0)) > 0:
+        asymmetry = float((field.inside.sum() - after) / after)
     return {
         "ramp_mv": float(field.ramp.max()),
         "peak_cm": field.peak,
         "offset_cm": offset,
         "width_cm": width,
+        "asymmetry": asymmetry,
         "rate_inside_hz": field.rate(field.inside),
         "rate_outside_hz": field.rate(~field.inside),
     }

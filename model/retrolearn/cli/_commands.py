@@ -60,7 +60,10 @@ def reproduce(options: Namespace) -> None:
     entries = _reproduce.reproduce(
         out,
         formats=formats(options),
-        **{name: vars(options)[name] for name in ("quick", "seeds", "seed", "engine", "jobs", "force")},
+        **{
+            name: vars(options)[name]
+            for name in ("quick", "seeds", "seed", "engine", "jobs", "force")
+        },
     )
     table = aligned([[entry["verdict"], entry["claim"]] for entry in entries])
     _finish(options, entries, f"{table}\n\n{tally(entries)}", out / "report.md")
@@ -72,7 +75,9 @@ def sweep(options: Namespace) -> int:
     seeds = range(options.seed, options.seed + options.seeds)
     grid = make_grid(setup, variations(options.vary), seeds, options.mode, options.control)
     # Named after what it sweeps, so that the same command finds it again.
-    out = Path(options.out or f"retrolearn-sweep-{fingerprint(describe(setup, *grid))}").expanduser()
+    out = Path(
+        options.out or f"retrolearn-sweep-{fingerprint(describe(setup, *grid))}"
+    ).expanduser()
     done = run_sweep(
         setup, *grid, options.engine, options.jobs, options.scheduler, out, options.force, None
     )
@@ -100,7 +105,9 @@ def _how(options: Namespace) -> dict[str, Any]:
 def _vacant_folder(options: Namespace, command: str) -> Path:
     numbered = (f"retrolearn-{command}-{number}" for number in itertools.count(2))
     names = itertools.chain([f"retrolearn-{command}"], numbered)
-    return check_vacant(options.out or next(n for n in names if not Path(n).exists()), options.force)
+    return check_vacant(
+        options.out or next(n for n in names if not Path(n).exists()), options.force
+    )
 
 
 def _write_run(result: Result, folder: Path) -> None:

@@ -12,7 +12,9 @@ def scenarios(options: Namespace) -> None:
     """List the named scenarios, or print one as TOML to edit."""
     texts = {name: path.read_text(encoding="utf-8") for name, path in named().items()}
     if options.name is None:
-        print(aligned([[name, text.partition("\n")[0].lstrip("# ")] for name, text in texts.items()]))
+        print(
+            aligned([[name, text.partition("\n")[0].lstrip("# ")] for name, text in texts.items()])
+        )
     else:
         print(texts.get(options.name) or load_scenario(locate(options.name)).to_toml(), end="")
 

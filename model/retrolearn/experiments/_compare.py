@@ -42,7 +42,12 @@ class Comparison:
             | {"second_seed": agreement(result, self._twins[mode])}
             for mode, result in self.results.items()
         }
-        return {"format": FORMAT, "seed": reference.seed, "reference": reference.mode, "modes": modes}
+        return {
+            "format": FORMAT,
+            "seed": reference.seed,
+            "reference": reference.mode,
+            "modes": modes,
+        }
 
     def plot(self) -> "Figure":
         """Draw the modes side by side."""

@@ -56,14 +56,21 @@ def condition_name(key: str, value: float) -> str:
     return f"{key}={value:g}"
 
 
-def gather(shared: tuple[str, Mapping[str, tuple[float, ...]]], task: tuple[str, int]) -> Conditions:
+def gather(
+    shared: tuple[str, Mapping[str, tuple[float, ...]]], task: tuple[str, int]
+) -> Conditions:
     """Run every condition for one mode and seed."""
     (engine, axes), (mode, seed) = shared, task
 
-    def run(plan: Plan, control: str | None = None, detailed: bool = False) -> tuple[Figures, Arrays]:
+    def run(
+        plan: Plan, control: str | None = None, detailed: bool = False
+    ) -> tuple[Figures, Arrays]:
         chosen = choose_engine(engine, plan, runs=1000, detailed=detailed)
         arrays = run_control(
-            plan, control, lambda each: execute(each, chosen, detailed), reference if control else None
+            plan,
+            control,
+            lambda each: execute(each, chosen, detailed),
+            reference if control else None,
         )
         result = to_result(plan, chosen, arrays, control)
         return headlines(result) | (signatures(result) if detailed else {}), arrays

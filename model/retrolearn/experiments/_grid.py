@@ -81,7 +81,9 @@ def describe(setup: Setup, conditions: list[Condition], seeds: list[int]) -> dic
 def _condition(setup: Setup, values: dict[str, Any], mode: str, control: str | None) -> Condition:
     keys = list(values)
     mode = checked("mode", one_of(*MODES), values.pop("mode", mode))
-    control = checked("control", one_of("none", *CONTROLS), values.pop("control", control) or "none")
+    control = checked(
+        "control", one_of("none", *CONTROLS), values.pop("control", control) or "none"
+    )
     scenario = setup.resolved(values)
     cells, units = {}, {}
     for key in keys:

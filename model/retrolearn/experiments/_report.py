@@ -38,7 +38,10 @@ def judge(evidence: Mapping[str, Evidence]) -> list[dict[str, Any]]:
             findings = {mode: claim.judge(runs) for mode, runs in evidence.items()}
             modes = {
                 mode: {"measured": str(finding), "verdict": finding.verdict}
-                | {k: v if math.isfinite(v) else None for k, v in finding.estimate._asdict().items()}
+                | {
+                    k: v if math.isfinite(v) else None
+                    for k, v in finding.estimate._asdict().items()
+                }
                 for mode, finding in findings.items()
             }
             entries.append(

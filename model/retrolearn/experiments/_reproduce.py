@@ -30,7 +30,10 @@ _GRIDS = {
             "update.tau_trace": "τ of the trace (s)",
         },
     ),
-    "size": ("Network size", {"network.latent": "Latent units", "input.channels": "Input channels"}),
+    "size": (
+        "Network size",
+        {"network.latent": "Latent units", "input.channels": "Input channels"},
+    ),
 }
 _FIGURES = (*_GRIDS, "alignment", "dynamics", "geometry")
 

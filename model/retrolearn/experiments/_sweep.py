@@ -154,7 +154,9 @@ def run_sweep(
             with staged(folder, force=True) as scratch:
                 write_csv(scratch / TABLE, rows)
     if failed := [row["failure"] for row in rows if row["failure"]]:
-        warnings.warn(f"{len(failed)} of {len(rows)} runs failed. The first: {failed[0]}", stacklevel=3)
+        warnings.warn(
+            f"{len(failed)} of {len(rows)} runs failed. The first: {failed[0]}", stacklevel=3
+        )
     return Sweep(rows, conditions[0].units, conditions[0].mode)
 
 

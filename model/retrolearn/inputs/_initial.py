@@ -29,4 +29,6 @@ def band(size: int, fan_in: int) -> tuple[np.ndarray, np.ndarray]:
 def predictor_entries(size: int, fan_in: int, seed: int) -> np.ndarray:
     """The entries of A, in the order of `band`."""
     rows, columns = band(size, fan_in)
-    return PERSISTENCE * (rows == columns) + stream(seed, "predictor").normal(0, GAMMA_SD, len(rows))
+    return PERSISTENCE * (rows == columns) + stream(seed, "predictor").normal(
+        0, GAMMA_SD, len(rows)
+    )

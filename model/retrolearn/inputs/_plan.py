@@ -152,7 +152,9 @@ def _feed(scenario: Scenario, mode: str, recording: Recording | None) -> Feed:
     if recording is not None and recording.spike_times is not None:
         return "replay"
     if mode == "lif" and spec.spikes == "counts":
-        raise InputError('lif mode gives each afferent a synapse, so input.spikes cannot be "counts"')
+        raise InputError(
+            'lif mode gives each afferent a synapse, so input.spikes cannot be "counts"'
+        )
     if mode == "lif" or spec.spikes == "neurons":
         return "pool"
     return "pool" if spec.spikes == "auto" and spec.afferents <= MAX_SIMULATED_POOL else "table"

@@ -93,7 +93,10 @@ def across_clocks(pathway: SynapticPathway) -> None:
 
 def order_free(pathway: SynapticPathway) -> SynapticPathway:
     """Vouch that a pathway gives one result in any order, where Brian2 would warn that it may not."""
-    create, logger = pathway.create_code_objects, logging.getLogger("brian2.codegen.generators.base")
+    create, logger = (
+        pathway.create_code_objects,
+        logging.getLogger("brian2.codegen.generators.base"),
+    )
 
     def create_quietly(run_namespace: Mapping[str, Any]) -> None:
         before, logger.disabled = logger.disabled, True
@@ -138,7 +141,9 @@ class Assembly(BrianObject):
 
     def units(self, suffix: str, size: int, model: str, **options: Any) -> NeuronGroup:
         """Add a group of state variables."""
-        return self.add(NeuronGroup(size, model, clock=self.clock, name=self.named(suffix), **options))
+        return self.add(
+            NeuronGroup(size, model, clock=self.clock, name=self.named(suffix), **options)
+        )
 
     def each_step(self, group: Group, code: str, stage: Stage) -> CodeRunner:
         """Add statements that a group runs every step."""

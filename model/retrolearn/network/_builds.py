@@ -93,7 +93,10 @@ def _build(plan: Plan, detailed: bool, project: Path, done: Path) -> None:
     for key in model_values(plan):
         owner, name = full_name(NAME, key)
         variable = getattr(parts.get(owner), "variables", {}).get(name)
-        inputs[key] = (f"{owner}.{name}", np.dtype(variable.dtype if variable is not None else float).str)
+        inputs[key] = (
+            f"{owner}.{name}",
+            np.dtype(variable.dtype if variable is not None else float).str,
+        )
 
     done.mkdir()
     _keep_only(project / "objects.cpp", {file for file, _ in outputs.values()})
@@ -128,7 +131,9 @@ def _add_progress(model: Model, plan: Plan) -> None:
     parts = model._parts
     clock = Clock(max(plan.steps // 100, 1) * model.clock.dt, name=parts.named("progress_step"))
     group = parts.units("progress", 1, "said : 1", namespace={"say": say})
-    parts.add(CodeRunner(group, "stateupdate", "said = say(t)", clock=clock, name=parts.named("say")))
+    parts.add(
+        CodeRunner(group, "stateupdate", "said = say(t)", clock=clock, name=parts.named("say"))
+    )
 
 
 @functools.cache

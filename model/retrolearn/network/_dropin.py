@@ -112,7 +112,9 @@ class RetrospectiveSynapses(Synapses):
         step = checked("step", measure(TIME, positive=True), step)
         update = _read_update(update, shares_of(w_max, w_min=w_min, eta=eta))
         trigger = _read_trigger(trigger, target)
-        check_time_constants(step, *(p for p in (trigger, update) if isinstance(p, Trigger | Update)))
+        check_time_constants(
+            step, *(p for p in (trigger, update) if isinstance(p, Trigger | Update))
+        )
         values = plasticity_values(update, step, w_max)
         readout = readout_values(
             checked("rate_max", measure(RATE, positive=True), rate_max),

@@ -159,7 +159,9 @@ class Plasticity:
 
     def _find_peak(self, synapses: Synapses, cells: NeuronGroup, index: str) -> Action:
         if not on_runtime():
-            return order_free(self._pathway(synapses, cells, index, "fold", self._format(FOLD_PEAK)))
+            return order_free(
+                self._pathway(synapses, cells, index, "fold", self._format(FOLD_PEAK))
+            )
         # The numpy target would run the fold as a Python loop.
         traces, cell_of = (synapses.variables[v] for v in (PREFIX + self.tracing.variable, index))
         acting, peak = (cells.variables[v].get_value() for v in ("acting", "peak"))

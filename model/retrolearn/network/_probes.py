@@ -42,7 +42,9 @@ def add_probes(model: Model, plan: Plan, detailed: bool) -> dict[str, Variable]:
     }
 
     def sample(suffix: str, group: object, names: list[str], count: int, clock: Clock) -> None:
-        monitor = StateMonitor(group, names, np.arange(count), clock=clock, name=parts.named(suffix))
+        monitor = StateMonitor(
+            group, names, np.arange(count), clock=clock, name=parts.named(suffix)
+        )
         parts.add(schedule(monitor, Stage.RECORD))
         probes.update({name.removeprefix(PREFIX): monitor.variables[name] for name in names})
 

@@ -27,7 +27,9 @@ def check_weight(model: Equations, weight: str, w_max: Any) -> Quantity | float:
             f"'{weight} : {_unit_name(equation.dim)}', not as '{equation}'"
         )
     if w_max is None:
-        raise InputError(f"w_max is missing: give the largest weight, in {_unit_name(equation.dim)}")
+        raise InputError(
+            f"w_max is missing: give the largest weight, in {_unit_name(equation.dim)}"
+        )
     _check_like("w_max", w_max, equation.dim)
     if float(w_max) == 0:
         raise InputError("w_max must not be 0: it sets the scale of learning")

@@ -40,7 +40,7 @@ class Pairing(Document):
         "update": {"btsp": SingleSpikeUpdate}
     }
 
-    window: Quantity = parameter(6 * second, measure(TIME))
+    window: Quantity = parameter(6 * second, measure(TIME, high=1e5))
     spacing: Quantity = parameter(100 * ms, measure(TIME, positive=True))
     initial_weights: tuple[float, ...] = parameter((1, 2, 3), several(measure(NUMBER)))
     pairings: int = parameter(1, whole(1, 200))

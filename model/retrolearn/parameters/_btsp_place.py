@@ -151,7 +151,7 @@ class Cue(Parameters):
 
     neurons: int = parameter(20, whole(1, 5000))
     rate: Quantity = parameter(40 * Hz, measure(RATE))
-    length_cm: float = parameter(15, measure(NUMBER, positive=True))
+    length_cm: float = parameter(15, measure(NUMBER, high=10_000, positive=True))
 
 
 def _synthetic_cell() -> BTSPUpdate:

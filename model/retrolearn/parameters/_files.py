@@ -42,7 +42,9 @@ def locate(source: str | os.PathLike[str]) -> Path:
 def read_table(path: Path) -> dict[str, Any]:
     """Parse a TOML file as editors save it, with or without a byte-order mark."""
     if path.stat().st_size > MAX_FILE_BYTES:
-        raise InputError(f"{path} is larger than the {MAX_FILE_BYTES // 10**6} MB a scenario may be")
+        raise InputError(
+            f"{path} is larger than the {MAX_FILE_BYTES // 10**6} MB a scenario may be"
+        )
     data = path.read_bytes()
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     # Keys and values are ASCII, so a legacy code page can only garble a comment.

@@ -21,7 +21,9 @@ MEASURES = {
 _MAX_LEGEND = 12
 
 
-def band(ax: Axes, samples: Mapping[Any, Any], colour: str, name: str | None, shift: float = 0) -> None:
+def band(
+    ax: Axes, samples: Mapping[Any, Any], colour: str, name: str | None, shift: float = 0
+) -> None:
     """Draw each x's mean and interval: as a band over numbers, as bars over categories."""
     numeric = all(isinstance(x, int | float) for x in samples)
     xs = sorted(samples) if numeric else list(samples)
@@ -57,13 +59,16 @@ def draw_sweep(rows: Sequence[Row], units: Mapping[str, str], mode: str) -> Figu
         colour = style.PALETTE[number % len(style.PALETTE)]
         colour = style.MODE_COLOURS[runs[0]["mode"]] if others in ([], ["mode"]) else colour
         name = ", ".join(
-            f"{key} = {value} {units[key]}".strip() for key, value in zip(others, setting, strict=True)
+            f"{key} = {value} {units[key]}".strip()
+            for key, value in zip(others, setting, strict=True)
         )
         for measure, ax in axes.items():
             samples: dict[Any, list[Any]] = {}
             for run in runs:
                 samples.setdefault(run[along], []).append(run.get(measure))
-            band(ax, samples, colour, style.literal(name), 0.6 * ((number + 0.5) / len(curves) - 0.5))
+            band(
+                ax, samples, colour, style.literal(name), 0.6 * ((number + 0.5) / len(curves) - 0.5)
+            )
             unit = f" ({units[along]})" if units.get(along) else ""
             ax.set(xlabel=style.literal(along) + unit, ylabel=MEASURES[measure])
     if others and len(curves) <= _MAX_LEGEND:
@@ -100,7 +105,9 @@ def draw_grid(
             ax.set_xlabel(axis)
     for ax in axes.values():
         ax.autoscale(axis="y")
-    figure.legend(*first.get_legend_handles_labels(), loc="outside upper right", ncols=2, frameon=False)
+    figure.legend(
+        *first.get_legend_handles_labels(), loc="outside upper right", ncols=2, frameon=False
+    )
     figure.suptitle(title, x=0.01, ha="left", fontsize=11)
     return figure
 

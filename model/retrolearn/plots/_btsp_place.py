@@ -100,4 +100,5 @@ def _fields(ramp: Axes, weights: Axes, result: Result) -> None:
     ramp.set_ylim(top=max(ramp.get_ylim()[1], 2))  # or noise alone would look like a field
     label(ramp, "Ramp after induction", _PLACE_LABEL, "Somatic depolarisation (mV)")
     label(weights, "Weights", "Centre of the input's field (cm)", "Weight (initial weight = 1)")
-    legend_above(ramp)
+    if len(result.scenario.induction.places_cm) > 1:
+        legend_above(ramp)

@@ -21,7 +21,10 @@ def voltage(result: Result, ax: Axes) -> None:
     spikes = result.latent_spike_times[result.latent_spike_units == 0]
     length = min(round(_SHOWN / step), len(result.v))
     t = np.arange(length) * step
-    for first, colour, name in ((len(result.v) - length, style.GREEN, "end"), (0, style.INK, "start")):
+    for first, colour, name in (
+        (len(result.v) - length, style.GREEN, "end"),
+        (0, style.INK, "start"),
+    ):
         ax.plot(t * 1000, result.v[first : first + length, 0], color=colour, lw=0.9, label=name)
         since = spikes - first * step
         since = since[(since >= 0) & (since <= t[-1])]

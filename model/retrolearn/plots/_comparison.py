@@ -37,7 +37,9 @@ def draw_comparison(results: Sequence[Result]) -> Figure:
     for result in results[1:]:
         final = result.final_weights.ravel() * MICROVOLTS
         ax.plot(reference, final, "o", color=panels.mode_colour(result), ms=3, label=result.mode)
-    ax.axline((reference.mean(), reference.mean()), slope=1, color=style.GREY, lw=0.8, label="equal")
+    ax.axline(
+        (reference.mean(), reference.mean()), slope=1, color=style.GREY, lw=0.8, label="equal"
+    )
     ax.legend(frameon=False, fontsize=9)
     other = modes[1] if len(modes) == 2 else "other"
     style.label(ax, "Final weights", f"{modes[0]} mode (µV/spike)", f"{other} (µV/spike)")

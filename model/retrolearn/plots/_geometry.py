@@ -19,7 +19,9 @@ _MAX_CURVES = 60
 def trajectory(result: Result, ax: Axes) -> None:
     """The latent state on its two principal axes, coloured by time."""
     z, size = measures.projection(result), math.ceil(len(result.t) / _MAX_SEGMENTS)
-    ax.plot(*z[:: math.ceil(size / 10)].T, ".", color="0.85", ms=2, mew=0, rasterized=True, zorder=0)
+    ax.plot(
+        *z[:: math.ceil(size / 10)].T, ".", color="0.85", ms=2, mew=0, rasterized=True, zorder=0
+    )
     path = block_means(z, size)
     line = LineCollection(list(np.stack([path[:-1], path[1:]], axis=1)), cmap=style.COLOURMAP, lw=1)
     line.set_array(result.t[::size][1:])

@@ -115,9 +115,7 @@ class Result:
         """
         return _above("plots._catalogue").draw(self, figure, ax)
 
-    def animate(
-        self, start: Any = None, stop: Any = None, *, frames: int = 100
-    ) -> "FuncAnimation":
+    def animate(self, start: Any = None, stop: Any = None, *, frames: int = 100) -> "FuncAnimation":
         """Animate input, traces, error and weights from `start` to `stop`, by default 30 s on.
 
         A notebook plays the animation, and its `save` writes a GIF or a video.
