@@ -1,0 +1,223 @@
+"""How well the change trigger finds changes, alone and beside other detectors.
+
+Run: python tests/benchmarks/bench_triggers.py [targets | comparison]
+
+targets     The default setting in every mode and on the locust recordings. Exits with 1 if a
+            target is missed.
+comparison  The change trigger, the paper's, and River's Page-Hinkley and ADWIN. Each tries twelve
+            settings on the same inputs, and its best is scored on other inputs. Needs `river`.
+"""
+
+import argparse
+import itertools
+import sys
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from locust import FOLDER, locust_recording
+from synthetic_spikes import binned, bursty_recording
+
+import retrolearn as rl
+
+STEP = 0.01  # seconds
+TUNING_SEEDS, TEST_SEEDS = range(1000, 1008), range(100, 130)
+NO_LOCUST = "The locust recordings are not in ../shared/data/locust, so they are left out."
+
+# The mode, its overrides, and the least F1.
+MODES = {
+    "rate": ("rate", {}, 0.95),
+    "100 afferents": ("poisson", {}, 0.95),
+    "10 afferents": ("poisson", {"input.afferents": 10}, 0.85),
+    "lif": ("lif", {}, 0.85),
+}
+MOST_STATIONARY_EVENTS = 1
+LEAST_ODOUR_F1, MOST_SPONTANEOUS_EVENTS = 0.9, 0.5  # the latter a minute
+
+
+def targets() -> bool:
+    """Print the default setting's figures, and return whether all targets are met."""
+    met = []
+
+    def report(name, figures, target, reached):
+        met.append(reached)
+        print(f"{name:30}{figures}; target {target}: {'met' if reached else 'MISSED'}", flush=True)
+
+    for name, (mode, overrides, least) in MODES.items():
+        run = partial(
+            rl.sweep, seeds=TEST_SEEDS, mode=mode, overrides=overrides, trigger="change", jobs=1
+        )
+        rows = run("paper").rows
+        report(f"paper, {name}", described(rows), f"F1 >= {least}", mean(rows, "f1") >= least)
+        events, most = mean(run("stationary").rows, "events"), MOST_STATIONARY_EVENTS
+        report(f"stationary, {name}", f"{events:.2f} events", f"<= {most}", events <= most)
+    if not FOLDER.is_dir():
+        print(NO_LOCUST)
+        return all(met)
+
+    trains, onsets, duration = locust_recording("C3H_1")
+    events = rl.simulate(input=trains, trigger="change").event_times
+    row, least = rl.analysis.score(events, onsets, duration, window=2), LEAST_ODOUR_F1
+    report("locust, C3H_1", described([row]), f"F1 >= {least}", row["f1"] >= least)
+    trains, _, duration = locust_recording("Spontaneous_1")
+    rate = len(rl.simulate(input=trains, trigger="change").event_times) * 60 / duration
+    most = MOST_SPONTANEOUS_EVENTS
+    report("locust, Spontaneous_1", f"{rate:.2f} events a minute", f"<= {most}", rate <= most)
+    return all(met)
+
+
+def mean(rows, key):
+    values = [row[key] for row in rows if row[key] is not None]
+    return np.mean(values) if values else np.nan
+
+
+def described(rows):
+    return (
+        f"F1 {mean(rows, 'f1'):.3f} (chance {mean(rows, 'chance_f1'):.2f}), "
+        f"{mean(rows, 'hits'):.2f} hits of {mean(rows, 'changes'):g}, "
+        f"{mean(rows, 'false_alarms'):.2f} false alarms, latency {mean(rows, 'latency'):.2f} s"
+    )
+
+
+@dataclass(frozen=True)
+class Case:
+    """One input, which every detector sees alike."""
+
+    rates: np.ndarray  # steps x channels, in spikes/s
+    onsets: np.ndarray
+    window: float
+
+    def figure(self, events):
+        """F1 or, where nothing changes, events a minute."""
+        duration = len(self.rates) * STEP
+        if not len(self.onsets):
+            return len(events) * 60 / duration
+        return rl.analysis.score(events, self.onsets, duration, self.window)["f1"]
+
+
+def scenario_case(scenario, afferents, seed):
+    pools = {"input.afferents": afferents, "input.spikes": "counts"} if afferents else {}
+    mode = "poisson" if afferents else "rate"
+    result = rl.simulate(scenario, mode=mode, seed=seed, overrides=pools, engine="standalone")
+    return Case(result.x, result.changes, window=1)
+
+
+def bursty_case(stimulated, seed):
+    trains, onsets = bursty_recording(seed, 10, stimulated=stimulated)
+    return Case(binned(trains, 300), onsets, window=2)
+
+
+def locust_case(name):
+    trains, onsets, duration = locust_recording(name)
+    return Case(binned(trains, duration), onsets, window=2)
+
+
+CHANGING = {
+    "F1, rate": partial(scenario_case, "paper", None),
+    "F1, 100 afferents": partial(scenario_case, "paper", 100),
+    "F1, 10 afferents": partial(scenario_case, "paper", 10),
+    "F1, bursty units": partial(bursty_case, True),
+}
+UNCHANGING = {
+    "events/min, 10 afferents": partial(scenario_case, "stationary", 10),
+    "events/min, bursty units": partial(bursty_case, False),
+}
+
+
+def own_events(kind, rates, **setting):
+    return rl.simulate(
+        input={"times": np.arange(len(rates)) * STEP, "rates": rates},
+        mode="rate",
+        engine="standalone",
+        trigger=kind,
+        overrides={f"trigger.{key}": value for key, value in setting.items()},
+    ).event_times
+
+
+def river_events(kind, rates, width=10, refractory=5.0, **setting):
+    """A detector for each channel, on the root of its rate in bins of `width` steps.
+
+    The root, the pooling of channels and the refractory time are what the change trigger has, too.
+    An alarm in any channel is an event at the bin's end, and restarts all detectors.
+    """
+    from river import drift
+
+    def fresh():
+        return [getattr(drift, kind)(**setting) for _ in range(rates.shape[1])]
+
+    bins = rates[: len(rates) // width * width].reshape(-1, width, rates.shape[1]).mean(axis=1)
+    detectors, events = fresh(), [-np.inf]
+    for number, row in enumerate(np.sqrt(bins).tolist(), 1):
+        for detector, value in zip(detectors, row, strict=True):
+            detector.update(value)
+        if any(detector.drift_detected for detector in detectors):
+            detectors, now = fresh(), number * width * STEP
+            if now - events[-1] > refractory:
+                events.append(now)
+    return events[1:]
+
+
+def grid(**values):
+    return [dict(zip(values, row, strict=True)) for row in itertools.product(*values.values())]
+
+
+DETECTORS = {
+    "change": (
+        partial(own_events, "change"),
+        grid(kappa=[3, 4, 5, 6], refractory=["2.5 s", "5 s", "7.5 s"]),
+    ),
+    "paper": (
+        partial(own_events, "paper"),
+        grid(kappa=[1.5, 2.2, 3, 4], refractory=["2.5 s", "5 s", "7.5 s"]),
+    ),
+    "Page-Hinkley": (
+        partial(river_events, "PageHinkley"),
+        grid(threshold=[2, 4, 8, 16], delta=[0.25, 0.5, 1]),
+    ),
+    "ADWIN": (
+        partial(river_events, "ADWIN", clock=1),
+        grid(delta=[1e-4, 0.01, 0.3, 0.9], width=[2, 5, 10]),
+    ),
+}
+
+
+def mean_figure(detect, setting, cases):
+    return np.mean([case.figure(detect(case.rates, **setting)) for case in cases])
+
+
+def comparison() -> None:
+    """Tune each detector for its mean F1, and print its figures on inputs that it has not seen."""
+    tuning = [make(seed) for make in CHANGING.values() for seed in TUNING_SEEDS]
+    chosen = {}
+    for name, (detect, settings) in DETECTORS.items():
+        scores = [mean_figure(detect, setting, tuning) for setting in settings]
+        chosen[name] = settings[int(np.argmax(scores))]
+        print(f"{name}: best of {len(scores)} is {chosen[name]}, F1 {max(scores):.2f}", flush=True)
+
+    def row(label, cases):
+        figures = [mean_figure(DETECTORS[name][0], chosen[name], cases) for name in chosen]
+        print(f"{label:28}" + "".join(f"{figure:14.2f}" for figure in figures), flush=True)
+
+    print(" " * 28 + "".join(f"{name:>14}" for name in chosen))
+    for label, make in (CHANGING | UNCHANGING).items():
+        row(label, [make(seed) for seed in TEST_SEEDS])
+    if FOLDER.is_dir():
+        row("F1, C3H_1", [locust_case("C3H_1")])
+        row("events/min, Spontaneous_1", [locust_case("Spontaneous_1")])
+    else:
+        print(NO_LOCUST)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("part", nargs="?", choices=["targets", "comparison"], default="comparison")
+    if parser.parse_args().part == "targets":
+        return int(not targets())
+    comparison()
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
