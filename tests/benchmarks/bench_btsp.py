@@ -12,13 +12,14 @@ import numpy as np
 from brian2 import Clock, Hz, NeuronGroup, PoissonGroup, Synapses, ms, second
 
 import retrolearn as rl
-from retrolearn.network._once import Setup, run_once
+from retrolearn.network._engines import run_once
+from retrolearn.network._rig import Rig
 
 SEEDS = range(10)
 NEURONS, FAN_OUT = 1000, 100
 
 
-def network(plastic: bool, duration: float) -> Setup:
+def network(plastic: bool, duration: float) -> Rig:
     """Poisson inputs at 10 Hz onto integrate-and-fire cells, with no plateau in the run."""
     clock = Clock(0.5 * ms)
     inputs = PoissonGroup(NEURONS, 10 * Hz, clock=clock)
@@ -35,7 +36,7 @@ def network(plastic: bool, duration: float) -> Setup:
     sources = np.repeat(np.arange(NEURONS), FAN_OUT)
     synapses.connect(i=sources, j=np.random.default_rng(0).integers(NEURONS, size=len(sources)))
     synapses.w = 0.045
-    return Setup([inputs, cells, synapses], duration * second, {})
+    return Rig([inputs, cells, synapses], duration * second, {})
 
 
 def run_time(plastic: bool, engine: str, duration: float) -> float:

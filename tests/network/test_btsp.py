@@ -12,7 +12,8 @@ from scipy.integrate import solve_ivp
 
 import retrolearn as rl
 from retrolearn.analysis._summary import tables
-from retrolearn.network._once import Setup, run_once
+from retrolearn.network._engines import run_once
+from retrolearn.network._rig import Rig
 from retrolearn.parameters._errors import InputError
 from retrolearn.parameters._update import BTSPUpdate, SingleSpikeUpdate
 
@@ -167,7 +168,7 @@ def three_cells(engine="numpy", update=BRIEF, unit=nS):
         )
         synapses.connect()
         synapses.w = 1 * unit
-        return Setup(
+        return Rig(
             [inputs, cells, plateaus, synapses], 4 * second, {"w": synapses.variables["w"]}
         )
 
@@ -214,7 +215,7 @@ def test_signal_peaks_at_one_and_then_lets_the_synapses_rest():
         synapses.connect()
         record = b2.StateMonitor(synapses.cells, ["signal", "acting"], 0, when="end")
         probes = {name: record.variables[name] for name in ("t", "signal", "acting")}
-        return Setup([group, synapses, record], 5 * second, probes)
+        return Rig([group, synapses, record], 5 * second, probes)
 
     seen = run_once(build, "numpy", 0, lambda _: None)[1]
     assert seen["signal"].max() == pytest.approx(1)

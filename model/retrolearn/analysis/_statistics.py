@@ -1,6 +1,6 @@
 """Intervals over seeds."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +19,7 @@ class Estimate(NamedTuple):
         return mean if low == high else f"{mean} [{low}, {high}]"
 
 
-def confidence(values: ArrayLike) -> Estimate:
+def confidence(values: ArrayLike | list[Any]) -> Estimate:
     """The mean and its 95% confidence interval, by Student's t. Missing values are left out."""
     known = _known(values)
     if len(known) < 2:
@@ -36,6 +36,6 @@ def central_range(values: ArrayLike) -> Estimate:
     return Estimate(float(known.mean()), *map(float, np.percentile(known, [2.5, 97.5])))
 
 
-def _known(values: ArrayLike) -> np.ndarray:
+def _known(values: ArrayLike | list[Any]) -> np.ndarray:
     numbers = np.array(values, dtype=float)
     return numbers[np.isfinite(numbers)]

@@ -65,7 +65,7 @@ RESULTS = (
     Claim(
         "19 jumps of 6.9 raise mean efficacy by 39",
         "131 − 39 = 92 µV/spike",
-        "sum of jumps less the rise: within the range of runs; decay explains 0.09 an event at most",
+        "sum of jumps less the rise: within the runs' range; decay explains 0.09 an event at most",
         _budget,
     ),
     number("Peak event rate in a 15 s bin", "12 /min", "peak_events_per_minute", _PEAK_RATE),

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..inputs._plan import Plan
 from ..inputs._streams import stream
-from ..network._probes import Arrays
+from ..network._rig import Arrays
 from ..parameters._errors import InputError
 from ..parameters._fields import checked, one_of, whole_steps
 from ..parameters._scenario import CONTROLS

@@ -11,7 +11,7 @@ from ..analysis._summary import headlines
 from ..inputs._plan import Plan
 from ..inputs._streams import stream
 from ..network._engines import choose_engine, execute
-from ..network._probes import Arrays
+from ..network._rig import Arrays
 from ..parameters._scenario import CONTROLS, Scenario
 from ._controls import random_steps, run_control
 from ._setup import Setup

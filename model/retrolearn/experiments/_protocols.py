@@ -1,16 +1,14 @@
 """Runs the scenarios that follow a protocol of their own, and not the paper's model."""
 
-from ..network._once import Arrays, Report
 from ..network._pairing import run_pairing
 from ..network._place_field import run_place_field
+from ..network._rig import Arrays, Report
 from ..parameters._btsp import Pairing
 from ..parameters._btsp_place import PlaceField
 from ..parameters._scenario import Document
 
 
-def run_protocol(
-    scenario: Document, engine: str, seed: int, report: Report = lambda _: None
-) -> tuple[str, Arrays]:
+def run_protocol(scenario: Document, engine: str, seed: int, report: Report) -> tuple[str, Arrays]:
     """Return the engine used and the result's arrays. `report` is told what share is done."""
     if isinstance(scenario, Pairing):
         return run_pairing(scenario, engine, report)  # nothing in it is random

@@ -10,7 +10,7 @@ from brian2.core.names import find_name
 from ..inputs._plan import Plan
 from ..network._engines import choose_engine, execute
 from ..network._model import NAME, Model
-from ..network._probes import Arrays
+from ..network._rig import Arrays
 from ..parameters._errors import InputError
 from ..parameters._fields import checked, one_of, whole
 from ..parameters._files import ScenarioSource

@@ -171,7 +171,7 @@ def load_sweep(folder: Path) -> Sweep:
 
 
 def _compiles(setup: Setup, conditions: list[Condition], engine: str, runs: int) -> bool:
-    """Whether the first run that can be planned will be compiled. If none can, that is the error."""
+    """Whether the first run that can be planned will be compiled. If none can, raise its error."""
     errors = []
     for condition in conditions:
         try:

@@ -48,8 +48,8 @@ def run_tasks(
             stack.callback(executor.shutdown, cancel_futures=True)
         else:
             # Unlike multiprocessing, loky does not run the user's script again in each worker.
-            executor = loky.ProcessPoolExecutor(min(jobs, len(tasks) or 1))
-            stack.callback(executor.shutdown, kill_workers=True)
+            executor = pool = loky.ProcessPoolExecutor(min(jobs, len(tasks) or 1))
+            stack.callback(pool.shutdown, kill_workers=True)
         futures = {
             executor.submit(_outcome, function, shared, task): number
             for number, task in enumerate(tasks)

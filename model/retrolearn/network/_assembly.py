@@ -92,7 +92,7 @@ def across_clocks(pathway: SynapticPathway) -> None:
 
 
 def order_free(pathway: SynapticPathway) -> SynapticPathway:
-    """Vouch that a pathway gives one result in any order, where Brian2 would warn that it may not."""
+    """Vouch that a pathway gives one result in any order, where Brian2 would warn of it."""
     create, logger = (
         pathway.create_code_objects,
         logging.getLogger("brian2.codegen.generators.base"),

@@ -40,8 +40,9 @@ def require_compiler(engine: str) -> list[str]:
     """The compiler's command, or an error that says what to install."""
     if (compiler := find_compiler()) is None:
         raise InputError(
-            f"the {engine} engine needs a C++ compiler: install g++ (Debian and Ubuntu: apt install "
-            "g++; macOS: xcode-select --install; Windows: inside WSL), or use the numpy engine"
+            f"the {engine} engine needs a C++ compiler: install g++ (Debian and Ubuntu: "
+            "apt install g++; macOS: xcode-select --install; Windows: inside WSL), "
+            "or use the numpy engine"
         )
     return compiler
 

@@ -29,8 +29,8 @@ from ..parameters._scenario import TRIGGERS, UPDATES, check_time_constants
 from ..parameters._trigger import Trigger
 from ..parameters._update import Update
 from ._activity import add_rates, add_readout, count_spikes, readout_values
-from ._assembly import Assembly, Values, seal
-from ._plasticity import PREFIX, Plasticity, adopt_new_synapses, plasticity_values
+from ._assembly import Assembly, seal
+from ._plasticity import PREFIX, Plasticity, adopt_new_synapses, first_increment, plasticity_values
 from ._rules import TRIGGER_RULES
 from ._traces import EVENT_DRIVEN
 from ._weights import check_weight, shares_of
@@ -124,7 +124,7 @@ class RetrospectiveSynapses(Synapses):
         seed = checked("seed", whole(0, MAX_SEED), seed)
         plasticity = Plasticity(update, EVENT_DRIVEN, weight)
         target_spikes = "spike" in getattr(target, "events", {})
-        if not target_spikes and (plasticity.needs_latent or _watches(trigger) == "latent"):
+        if not target_spikes and (plasticity.rule.needs_latent or _watches(trigger) == "latent"):
             raise InputError(
                 f"the latent state is read from the spikes of {target.name!r}, which has none: "
                 "give it a threshold"
@@ -153,7 +153,7 @@ class RetrospectiveSynapses(Synapses):
             trigger = _add_schedule(parts, trigger)
         cells = plasticity.attach(parts, self, trigger, latent)
         self._record = parts.add(EventMonitor(cells, "request", name=parts.named("record")))
-        parts.assign(values | first_increment(plasticity, update), self)
+        parts.assign(values | first_increment(update), self)
         seal(parts)
         self.contained_objects.append(parts)
         self._parts = parts
@@ -194,11 +194,6 @@ class RetrospectiveSynapses(Synapses):
         pathway.user_code = pathway.code  # Brian2 warns of conflicts among the user's names only
         pathway.code += "\n" + code
         return str(pathway.event)
-
-
-def first_increment(plasticity: Plasticity, update: Update) -> Values:
-    """What a spike adds to a trace before the cells' first step, while h is still 0."""
-    return {"cells.increment": (not plasticity.needs_latent) / update.tau_trace}
 
 
 def _read_update(update: str | Update, shares: Mapping[str, float]) -> Update:

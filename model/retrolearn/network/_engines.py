@@ -1,18 +1,22 @@
-"""Choosing an engine, and running a plan on it."""
+"""Choosing an engine, and running a network on it."""
 
 import os
+import tempfile
 import warnings
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 
 from ..inputs._plan import Plan
 from ..parameters._fields import checked, one_of, whole_steps
 from ..parameters._scenario import ENGINES
 from ._builds import ensure_built, is_built
 from ._compiler import CompilerError, find_compiler, require_compiler
-from ._model import synapse_count
-from ._probes import Arrays, arrange
+from ._model import model_values, synapse_count
+from ._probes import arrange, model_rig
+from ._rig import Arrays, MakeRig, Report
 from ._runtime import run_runtime
-from ._standalone import run_standalone
+from ._standalone import make_program, run_program
 
 # Rough costs in seconds. Only their ratios matter, and only near the point where engines tie.
 _BUILD = 4.5
@@ -21,41 +25,54 @@ _NUMPY_SPIKE_STEP, _NUMPY_AFFERENT = 70e-6, 1e-8
 
 
 def choose_engine(engine: str, plan: Plan, *, runs: int = 1, detailed: bool = True) -> str:
-    """Resolve "auto" to the engine that will finish `runs` such runs first.
-
-    That is never Cython, which compiles for longer than standalone and then runs more slowly.
-    """
-    engine = checked("engine", one_of(*ENGINES), engine)
-    if engine == "cython":
-        _require_cython()
-    elif engine == "standalone" and not is_built(plan, detailed):
-        require_compiler(engine)
-    if engine != "auto":
-        return engine
-    if is_built(plan, detailed):
+    """Resolve "auto" to the engine that will finish `runs` such runs of a plan first."""
+    if engine in ("auto", "standalone") and is_built(plan, detailed):
         return "standalone"
-    if find_compiler() is None or runs * _numpy_seconds(plan) < _BUILD:
-        return "numpy"
-    try:
-        ensure_built(plan, detailed)
-    except (CompilerError, OSError) as error:
-        warnings.warn(f"using the slower numpy engine, because {error}", stacklevel=2)
-        return "numpy"
-    return "standalone"
+    return _choose(engine, runs * _numpy_seconds(plan), partial(ensure_built, plan, detailed))
 
 
 def execute(
-    plan: Plan, engine: str, detailed: bool = True, report: Callable[[float], None] = lambda _: None
+    plan: Plan, engine: str, detailed: bool = True, report: Report = lambda _: None
 ) -> Arrays:
-    """Run a plan on a chosen engine. `report` is told from time to time what share is done."""
+    """Run a plan on a chosen engine."""
     if engine == "standalone":
-        return arrange(run_standalone(plan, detailed, report), plan)
-    return arrange(run_runtime(plan, engine, detailed, report), plan)
+        return arrange(run_program(ensure_built(plan, detailed), model_values(plan), report), plan)
+    return arrange(run_runtime(partial(model_rig, plan, detailed), engine, report), plan)
 
 
-def _require_cython() -> None:
-    if os.name != "nt":  # there Brian2 finds Visual C++ by itself
-        require_compiler("cython")
+def run_once(
+    make_rig: MakeRig, engine: str, numpy_seconds: float, report: Report
+) -> tuple[str, Arrays]:
+    """Run a network whose program is not worth keeping. Returns the engine used, and the probes."""
+    with tempfile.TemporaryDirectory(prefix="retrolearn-") as scratch:
+        folder = Path(scratch, "build")
+        engine = _choose(engine, numpy_seconds, partial(make_program, make_rig, folder, True))
+        if engine == "standalone":
+            return engine, run_program(folder, {}, report)
+    return engine, run_runtime(make_rig, engine, report)
+
+
+def _choose(engine: str, numpy_seconds: float, build: Callable[[], object]) -> str:
+    """Settle on an engine, and `build` the program if it is standalone.
+
+    "auto" never takes Cython, which compiles for longer than standalone and then runs more slowly.
+    """
+    engine = checked("engine", one_of(*ENGINES), engine)
+    if engine == "auto":
+        if numpy_seconds < _BUILD or find_compiler() is None:
+            return "numpy"
+        try:
+            build()
+        except (CompilerError, OSError) as error:
+            warnings.warn(f"using the slower numpy engine, because {error}", stacklevel=3)
+            return "numpy"
+        return "standalone"
+    if engine == "standalone":
+        require_compiler(engine)
+        build()
+    elif engine == "cython" and os.name != "nt":  # there Brian2 finds Visual C++ by itself
+        require_compiler(engine)
+    return engine
 
 
 def _numpy_seconds(plan: Plan) -> float:

@@ -1,12 +1,13 @@
 """Code that runs only at events: from a network operation, or else as Brian2 event pathways."""
 
 from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 from brian2 import BrianObject, NetworkOperation, NeuronGroup
 
 from ._assembly import Assembly, Stage, on_runtime, schedule
 
-Action = BrianObject | Callable[[], None]
+Action: TypeAlias = BrianObject | Callable[[], None]
 
 
 def on_events(parts: Assembly, group: NeuronGroup, actions: Sequence[Action], stage: Stage) -> None:

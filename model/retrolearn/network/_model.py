@@ -11,12 +11,12 @@ from ..inputs._initial import band
 from ..inputs._plan import Plan
 from ._activity import DRIVE, add_latent_units, schedule_drive
 from ._assembly import Assembly, Stage, Values, descendants, schedule, seal
-from ._dropin import RetrospectiveSynapses, first_increment
+from ._dropin import RetrospectiveSynapses
 from ._feeds import add_feed, add_table, feed_values
 from ._lif import add_neurons, conductance_unit, neuron_values
-from ._plasticity import Plasticity, plasticity_values
+from ._plasticity import Plasticity, first_increment, plasticity_values
 from ._rules import TRIGGER_RULES
-from ._traces import CLOCK_DRIVEN, EVENT_DRIVEN
+from ._traces import CLOCK_DRIVEN
 
 NAME = "retrolearn"
 
@@ -137,7 +137,7 @@ def weight_unit(plan: Plan) -> Quantity:
 
 
 def synapse_count(plan: Plan) -> int:
-    """How many plastic synapses there are. They are ordered by afferent, channel and latent unit."""
+    """The number of plastic synapses, which are ordered by afferent, channel and latent unit."""
     return plan.weights.size * (plan.afferents if plan.mode == "lif" else 1)
 
 
@@ -162,7 +162,7 @@ def model_values(plan: Plan) -> Values:
         "cells.continuous": departures.continuous,
     }
     if plan.mode == "lif":
-        values |= neuron_values() | first_increment(Plasticity(update, EVENT_DRIVEN), update)
+        values |= neuron_values() | first_increment(update)
     if not departures.traced:
         values["cells.tau_trace"] = step  # the Euler step then keeps nothing of the past
     if not departures.normalised:

@@ -7,7 +7,8 @@ from brian2 import Clock, NeuronGroup, SpikeGeneratorGroup, StateMonitor, ms
 
 from ..parameters._btsp import Pairing
 from ._dropin import RetrospectiveSynapses
-from ._once import Arrays, Report, Setup, run_once
+from ._engines import run_once
+from ._rig import Arrays, Report, Rig
 
 _NUMPY_STEP_SECONDS = 400e-6
 
@@ -44,7 +45,7 @@ def _onset_steps(scenario: Pairing) -> np.ndarray:
     return first + np.arange(scenario.pairings) * _interval_steps(scenario)
 
 
-def _build(scenario: Pairing) -> Setup:
+def _build(scenario: Pairing) -> Rig:
     """Input i fires at the i-th delay, and the synapses of cell j start at the j-th weight."""
     step, update = scenario.step, scenario.update
     clock = Clock(step, name="pairing_clock")
@@ -95,4 +96,4 @@ def _build(scenario: Pairing) -> Setup:
         objects += [synapses, record]
         probes[f"{name}_before"] = record.variables["w"]
         probes[f"{name}_final"] = synapses.variables["w"]
-    return Setup(objects, scenario.duration, probes)
+    return Rig(objects, scenario.duration, probes)

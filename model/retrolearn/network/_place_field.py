@@ -7,9 +7,10 @@ from brian2 import Clock, SpikeMonitor, StateMonitor, mV
 
 from ..parameters._btsp_place import WEIGHT_STEPS, PlaceField
 from ._dropin import RetrospectiveSynapses
-from ._once import Arrays, Report, Setup, run_once
+from ._engines import run_once
 from ._place_cell import follow_plateaus, make_cell, unit_current
 from ._place_inputs import input_places, make_inputs, total_rate
+from ._rig import Arrays, Report, Rig
 
 _NUMPY_STEP_SECONDS = 200e-6
 _TRIGGER_STATE = ("error", "threshold")
@@ -43,7 +44,7 @@ def run_place_field(
     }
 
 
-def _build(scenario: PlaceField, seed: int) -> Setup:
+def _build(scenario: PlaceField, seed: int) -> Rig:
     clock = Clock(scenario.cell.step, name="place_clock")
     slow = Clock(scenario.step, name="place_slow_clock")
     inputs = make_inputs(scenario, seed, clock, slow)
@@ -82,4 +83,4 @@ def _build(scenario: PlaceField, seed: int) -> Setup:
         state = StateMonitor(synapses.trigger, _TRIGGER_STATE, 0, when="end", name="place_trigger")
         objects.append(state)
         probes |= {name: state.variables[name] for name in _TRIGGER_STATE}
-    return Setup(objects, scenario.duration, probes)
+    return Rig(objects, scenario.duration, probes)

@@ -1,4 +1,4 @@
-"""Makes a set of Brian2 synapses learn: joins a tracing and an update rule to a source of events."""
+"""Makes Brian2 synapses learn: joins a tracing and an update rule to a source of events."""
 
 import re
 
@@ -70,7 +70,6 @@ class Plasticity:
         self._own_names = self._cell_names | {a or b for a, b in defined}
         self.synapse_model = self._renamed(tracing.synapse_model)
         self.on_spike = self._renamed(tracing.on_spike)
-        self.needs_latent = "h" in get_identifiers(self.rule.gain)
 
     def attach(
         self, parts: Assembly, synapses: Synapses, events: Group, latent: NeuronGroup | None
@@ -120,7 +119,7 @@ class Plasticity:
         return template.format(rule=self.rule, tracing=self.tracing)
 
     def _renamed(self, code: str) -> str:
-        """Code for the synapses: with our names prefixed, and `w` as the weight is really called."""
+        """Code for the synapses: with our names prefixed, and the weight's real name for `w`."""
         names = {name: PREFIX + name for name in self._own_names} | {"w": self.weight}
         names |= {f"d{name}/dt": f"d{PREFIX}{name}/dt" for name in self._own_names}
         return re.sub(r"\bd\w+/dt\b|\b\w+", lambda word: names.get(word[0], word[0]), code)
@@ -177,6 +176,11 @@ def adopt_new_synapses(synapses: Synapses) -> None:
     for name, value in (("cell", "j"), ("as_of", PREFIX + "origin")):
         if PREFIX + name in synapses.variables:
             getattr(synapses, PREFIX + name).set_item("True", value, namespace={})
+
+
+def first_increment(update: Update) -> Values:
+    """What a spike adds to an event-driven trace before the cells' first step, while h is 0."""
+    return {"cells.increment": (not UPDATE_RULES[update.kind].needs_latent) / update.tau_trace}
 
 
 def plasticity_values(update: Update, step: Quantity, w_max: Quantity | float) -> Values:

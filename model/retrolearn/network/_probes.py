@@ -8,9 +8,10 @@ from brian2 import Clock, SpikeMonitor, StateMonitor, mV
 from brian2.core.variables import Variable
 
 from ..inputs._plan import Plan
-from ._assembly import Stage, schedule, seal
-from ._model import Model, synapse_count, weight_unit
+from ._assembly import Stage, descendants, full_name, schedule, seal
+from ._model import NAME, Model, model_values, synapse_count, weight_unit
 from ._plasticity import PREFIX
+from ._rig import Arrays, Rig
 from ._rules import TRIGGER_RULES
 
 RASTER_AFFERENTS = 5  # a channel
@@ -19,11 +20,21 @@ _SAMPLES = 360  # of weights and traces over a run, unless they would exceed _SA
 _SAMPLED_VALUES = 10_000_000
 _STATISTICS = ("error", "mean", "variance", "threshold")
 
-Arrays = dict[str, np.ndarray]
+
+def model_rig(plan: Plan, detailed: bool) -> Rig:
+    """A monitored model. Without `detailed` only events and weights are kept, which is quicker."""
+    model = Model(plan)
+    probes = _add_probes(model, plan, detailed)
+    parts = {part.name: part for part in descendants(model)}
+    settings = {}
+    for key in model_values(plan):
+        owner, name = full_name(NAME, key)
+        variable = getattr(parts.get(owner), "variables", {}).get(name)  # a table has none
+        settings[key] = (f"{owner}.{name}", np.dtype(getattr(variable, "dtype", float)).str)
+    return Rig([model], plan.steps * plan.scenario.step, probes, settings)
 
 
-def add_probes(model: Model, plan: Plan, detailed: bool) -> dict[str, Variable]:
-    """Monitor a model. Without `detailed` only events and weights are kept, which is quicker."""
+def _add_probes(model: Model, plan: Plan, detailed: bool) -> dict[str, Variable]:
     parts, synapses = model._parts, model.synapses
 
     # Brian2 cannot monitor synapses at events, so a group with a unit for each stands in.

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 from brian2 import Hz, Quantity
+from brian2.utils.stringtools import get_identifiers
 from scipy.special import expit
 
 from ..parameters._fields import whole_steps
@@ -25,6 +26,11 @@ class UpdateRule(ABC):
     cell_model: ClassVar[str]
     cell_step: ClassVar[str]
     change: ClassVar[str]
+
+    @property
+    def needs_latent(self) -> bool:
+        """Whether the traces depend on postsynaptic activity."""
+        return "h" in get_identifiers(self.gain)
 
     @abstractmethod
     def values(self, parameters: Any, step: Quantity) -> Values:

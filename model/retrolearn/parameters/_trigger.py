@@ -9,7 +9,7 @@ from ._fields import NUMBER, TIME, Parameters, measure, parameter
 
 
 class Trigger(Parameters):
-    """An event occurs when an error exceeds its threshold, more than `refractory` after the last."""
+    """An event occurs when an error exceeds its threshold, over `refractory` after the last."""
 
     _section = "trigger"
     kind: ClassVar[str]

@@ -29,7 +29,7 @@ class _Playable(FuncAnimation):
 
 
 def animate(result: Result, start: Any, stop: Any, frames: int) -> FuncAnimation:
-    """Uncover input, error and efficacy as time passes, beside the traces and weights of the moment."""
+    """Uncover input, error and efficacy as time passes, beside the current traces and weights."""
     if result.scenario.protocol:
         raise InputError(f"a {result.scenario.protocol} result has no animation, only figures")
     begin, end = _span(result, start, stop)

@@ -1,5 +1,6 @@
 """The outcome of one run."""
 
+import functools
 import importlib
 import os
 from collections.abc import Mapping
@@ -21,7 +22,8 @@ if TYPE_CHECKING:
 FORMAT = 1
 
 
-def versions() -> dict[str, str]:
+@functools.cache
+def versions() -> Mapping[str, str]:
     """The versions of Python and of the libraries that a run's numbers depend on."""
     found = {"python": python_version()}
     for library in ("retrolearn", "brian2", "numpy"):

@@ -37,7 +37,7 @@ def write_files(result: Result, folder: Path) -> None:
 
 
 def load(directory: str | os.PathLike[str]) -> Result:
-    """Open a result that `Result.save` or `retrolearn run` wrote, in this or any earlier release."""
+    """Open a result that `Result.save` or `retrolearn run` wrote, in this or an earlier release."""
     folder = Path(directory).expanduser()
     if folder.name in (SUMMARY, ARRAYS) and folder.is_file():
         folder = folder.parent

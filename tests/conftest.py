@@ -1,0 +1,63 @@
+"""Options and fixtures that all tests share."""
+
+import os
+from pathlib import Path
+
+import brian2
+import matplotlib
+import matplotlib.pyplot as plt
+import pytest
+
+from retrolearn.network._compiler import find_compiler
+
+matplotlib.use("Agg")
+
+DATA = Path(__file__).parents[2] / "shared" / "data"
+
+
+def pytest_addoption(parser):
+    parser.addoption("--exhaustive", action="store_true", help="also run tests that take minutes")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--exhaustive"):
+        config.hook.pytest_deselected(items=[i for i in items if "exhaustive" in i.keywords])
+        items[:] = [item for item in items if "exhaustive" not in item.keywords]
+    if find_compiler() is None:
+        for item in items:
+            engine = getattr(item, "callspec", None) and item.callspec.params.get("engine")
+            if "compiled" in item.keywords or engine in ("cython", "standalone"):
+                item.add_marker(pytest.mark.skip(reason="there is no C++ compiler"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_caches(tmp_path_factory):
+    """Compiled code goes to a folder that the workers of one test run share."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("RETROLEARN_CACHE", os.environ.get("RETROLEARN_CACHE", str(root / "builds")))
+        brian2.prefs.codegen.runtime.cython.cache_dir = str(root / "cython")
+        brian2.prefs.codegen.cpp.extra_compile_args_gcc = ["-w", "-O0", "-g0", "-std=c++17"]
+        brian2.prefs.codegen.target = "numpy"
+        yield
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+@pytest.fixture
+def no_compiler(monkeypatch, tmp_path):
+    monkeypatch.setenv("CXX", "no-such-compiler")
+    monkeypatch.setenv("RETROLEARN_CACHE", str(tmp_path / "empty-cache"))
+
+
+@pytest.fixture
+def data():
+    """The folder of real recordings, which are no part of the project."""
+    if not DATA.is_dir():
+        pytest.skip("the recordings in ../shared/data are not there")
+    return DATA
