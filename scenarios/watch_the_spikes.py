@@ -7,18 +7,18 @@ import retrolearn as rl
 
 prefs.codegen.target = "numpy"  # Cython would compile for a minute before this run of seconds
 
-model = rl.build(mode="poisson", seed=1, overrides={"input.tau_synapse": "100 ms"})
+model = rl.build(mode="poisson", seed=1)
 spikes = SpikeMonitor(model.afferents[:12])  # neuron i belongs to channel i % 12
 rates = StateMonitor(model.inputs, "x", record=[0, 3], when="end")
 
-Network(model, spikes, rates).run(20 * second)
+Network(model, spikes, rates).run(25 * second)
 print(f"{len(model.event_times)} events, at {model.event_times}")
 
 figure, (top, bottom) = plt.subplots(2, sharex=True, layout="constrained")
 top.plot(spikes.t / second, spikes.i, "|", color="black", markersize=4)
 top.set(ylabel="Channel")
-bottom.plot(rates.t / second, rates.x.T / Hz, label=["channel 0", "channel 3"])
-bottom.vlines(model.event_times / second, 0, 40, color="grey", label="events")
+bottom.plot(rates.t / second, rates.x.T / Hz, lw=0.5, label=["channel 0", "channel 3"])
+bottom.vlines(model.event_times / second, 0, 50, color="grey", label="events")
 bottom.set(xlabel="Time (s)", ylabel="Estimate x (spikes/s)")
 bottom.legend()
 plt.show()

@@ -8,6 +8,7 @@ import matplotlib
 import matplotlib.pyplot as plt
 import pytest
 
+import retrolearn as rl
 from retrolearn.network._compiler import find_compiler
 
 matplotlib.use("Agg")
@@ -61,3 +62,22 @@ def data():
     if not DATA.is_dir():
         pytest.skip("the recordings in ../shared/data are not there")
     return DATA
+
+
+@pytest.fixture(scope="session")
+def brisk():
+    """Three seconds with one change and several events, which any engine runs at once."""
+    return rl.Scenario().replace(
+        {
+            "duration": "3 s",
+            "input": {"regimes": ["0 s", "1.5 s"], "perturbations": [], "afferents": 5},
+            "input.spike_step": "5 ms",
+            "trigger": {"kappa": 1, "refractory": "0.4 s", "tau_mean": "0.1 s"},
+            "trigger.tau_variance": "0.1 s",
+        }
+    )
+
+
+@pytest.fixture(scope="session")
+def result(brisk):
+    return rl.simulate(brisk, mode="poisson", engine="numpy")

@@ -29,7 +29,9 @@ def cold(command, **environment):
 def commands():
     for command in ("compare", "run --mode lif", "run btsp-pairing", "run place-field"):
         print(f"{command}: {cold(command)}. No compiler: {cold(command, CXX='none')}", flush=True)
-    print(f"run place-cue: {cold('run place-cue')}. No compiler: {cold('run place-cue', CXX='none')}")
+    print(
+        f"run place-cue: {cold('run place-cue')}. No compiler: {cold('run place-cue', CXX='none')}"
+    )
 
 
 def reproduce():

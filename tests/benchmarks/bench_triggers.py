@@ -15,13 +15,14 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from locust import FOLDER, locust_recording
+from locust import FOLDER, KEPT, locust_recording
 from synthetic_spikes import binned, bursty_recording
 
 import retrolearn as rl
 
 STEP = 0.01  # seconds
 TUNING_SEEDS, TEST_SEEDS = range(1000, 1008), range(100, 130)
+SEEN_TRIALS = {"C3H_1": 12, "Spontaneous_1": 14}  # the first ones, used to choose the constants
 NO_LOCUST = "The locust recordings are not in ../shared/data/locust, so they are left out."
 
 # The mode, its overrides, and the least F1.
@@ -59,10 +60,15 @@ def targets() -> bool:
     events = rl.simulate(input=trains, trigger="change").event_times
     row, least = rl.analysis.score(events, onsets, duration, window=2), LEAST_ODOUR_F1
     report("locust, C3H_1", described([row]), f"F1 >= {least}", row["f1"] >= least)
+    seen = SEEN_TRIALS["C3H_1"] * KEPT
+    row = rl.analysis.score(events[events > seen], onsets[onsets > seen], duration, window=2)
+    print(f"{'  its unseen trials':30}{described([row])}")
     trains, _, duration = locust_recording("Spontaneous_1")
-    rate = len(rl.simulate(input=trains, trigger="change").event_times) * 60 / duration
+    events = rl.simulate(input=trains, trigger="change").event_times
+    rate, seen = len(events) * 60 / duration, SEEN_TRIALS["Spontaneous_1"] * KEPT
     most = MOST_SPONTANEOUS_EVENTS
     report("locust, Spontaneous_1", f"{rate:.2f} events a minute", f"<= {most}", rate <= most)
+    print(f"{'  its unseen trials':30}{sum(events > seen) * 60 / (duration - seen):.2f} a minute")
     return all(met)
 
 

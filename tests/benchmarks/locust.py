@@ -10,7 +10,7 @@ TRIAL, KEPT, ODOUR = 30, 28.5, 10  # seconds; nothing was recorded in a trial's 
 
 
 def locust_recording(name):
-    """Each unit's spike times with the recorded trials joined, the odour onsets, and the duration."""
+    """Each unit's spike times with the trials joined, the odour onsets, and the duration."""
     files = [FOLDER / f"locust20010214_{name}_tetB_u{unit}.txt" for unit in range(1, 11)]
     split = [np.divmod(np.loadtxt(file) / SAMPLING_RATE, TRIAL) for file in files]
     split = [(trial[time < KEPT], time[time < KEPT]) for trial, time in split]

@@ -168,9 +168,7 @@ def three_cells(engine="numpy", update=BRIEF, unit=nS):
         )
         synapses.connect()
         synapses.w = 1 * unit
-        return Rig(
-            [inputs, cells, plateaus, synapses], 4 * second, {"w": synapses.variables["w"]}
-        )
+        return Rig([inputs, cells, plateaus, synapses], 4 * second, {"w": synapses.variables["w"]})
 
     return run_once(build, engine, 0, lambda _: None)[1]["w"].reshape(3, 3) / float(unit)
 

@@ -3,11 +3,11 @@
 import brian2
 import numpy as np
 import pytest
-from benchmarks.locust import FOLDER, locust_recording
-from benchmarks.synthetic_spikes import binned, bursty_recording
 from brian2 import Hz, ms, second
 
 import retrolearn as rl
+from benchmarks.locust import FOLDER, locust_recording
+from benchmarks.synthetic_spikes import binned, bursty_recording
 
 SEEDS = range(200, 210)
 STEP = 0.01
@@ -103,6 +103,18 @@ def test_the_end_of_a_brief_stimulus_is_no_second_event():
     assert_follow(run(counted(held((6, FIRST), (2, SECOND), (7, FIRST)), 20)).event_times, [6])
 
 
+def test_a_change_counts_for_more_if_it_resembles_earlier_ones():
+    rest, one, other = [5] * 8, [40] * 4 + [5] * 4, [5] * 4 + [40] * 4
+
+    def last_peak(earlier):
+        trials = [span for x in (earlier, earlier, one) for span in ((11, rest), (1, x))]
+        result = run(held(*trials), {"step": "50 ms"})
+        assert_follow(result.event_times, [11, 23, 35])
+        return result.error[result.t > 35].max()
+
+    assert last_peak(one) > 1.1 * last_peak(other)
+
+
 def test_falling_silent_is_a_change():
     assert_follow(run(counted(held((6, FIRST), (1, [0] * 12)), 20)).event_times, [6])
 
@@ -195,8 +207,8 @@ def test_locust_without_odour_gives_few_events():
 
 @pytest.mark.slow
 @needs_locust
-def test_locust_odours_are_found_far_above_chance():
+def test_locust_odours_are_found():
     trains, onsets, duration = locust_recording("C3H_1")
     events = rl.simulate(input=trains, trigger="change").event_times
     score = rl.analysis.score(events, onsets, duration, window=2)
-    assert score["f1"] > 5 * score["chance_f1"]
+    assert score["f1"] >= 0.9

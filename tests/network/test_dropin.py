@@ -17,9 +17,23 @@ from retrolearn.network._rig import Rig
 BRISK = PaperTrigger(0.5, 200 * ms, 100 * ms, 100 * ms)
 
 
-def fixed_spikes(size, duration, rate=30, seed=0):
-    steps, units = np.nonzero(np.random.default_rng(seed).random((duration, size)) < rate / 1000)
+def firing(size, duration, rate=30):
+    """Whether each neuron fires in each millisecond."""
+    return np.random.default_rng(0).random((duration, size)) < rate / 1000
+
+
+def fixed_spikes(size, duration, rate=30, start=0):
+    steps, units = np.nonzero(firing(size, duration, rate))
+    steps = steps + start
     return b2.SpikeGeneratorGroup(size, units, steps * ms, dt=1 * ms), steps / 1000, units
+
+
+def sliceable(size, duration, margin=0):
+    """The same spikes after `margin` silent neurons, in a group that can have subgroups."""
+    table = np.pad(firing(size, duration), [(0, 0), (margin, 0)]).astype(float)
+    namespace = {"fires": b2.TimedArray(table, 1 * ms)}
+    options = {"threshold": "fires(t, i) > 0", "reset": "", "dt": 1 * ms, "namespace": namespace}
+    return b2.NeuronGroup(margin + size, "", **options)
 
 
 def cells(size):
@@ -54,7 +68,7 @@ def test_weights_change_at_events_and_only_there():
 
 @pytest.mark.parametrize("tau", [4 * second, 20 * ms], ids=["paper", "past_the_rescaling"])
 def test_traces_and_update_match_their_closed_forms(tau):
-    inputs, times, units = fixed_spikes(6, 2450, rate=20)
+    inputs, times, units = fixed_spikes(6, 2450, rate=20, start=20)
     # A cell that fires in every step holds h at half its scale, from the rule's second step on.
     target = b2.NeuronGroup(1, "", threshold="True", reset="", dt=1 * ms)
     S = RetrospectiveSynapses(
@@ -73,7 +87,6 @@ def test_traces_and_update_match_their_closed_forms(tau):
     traces = b2.StateMonitor(S, "retro_trace", True, when="end", dt=1 * ms)
     b2.Network(inputs, target, S, traces).run(2.5 * second)
 
-    assert times.min() > 0.011
     ages = traces.t_[:, np.newaxis] - times
     kernels = np.where(ages > -1e-9, 0.5 * np.exp(-ages.clip(0) / float(tau)) / float(tau), 0)
     expected = np.array([kernels[:, units == unit].sum(axis=1) for unit in range(6)])
@@ -92,7 +105,7 @@ def test_the_latent_state_is_the_rate_on_the_documented_scale():
 
 def tangled():
     """Subgroups, recurrence, delays, two calls of connect, and a shared trigger."""
-    inputs, group = fixed_spikes(30, 2000)[0], cells(9)
+    inputs, group = sliceable(30, 2000), cells(9)
     clock, random = group.clock, np.random.default_rng(1)
     options = {"on_pre": "v_post += w", "clock": clock}
     forward = RetrospectiveSynapses(
@@ -126,15 +139,13 @@ def test_engines_give_the_same_events_and_weights(engine):
 
 def test_subgroups_learn_as_whole_groups_do():
     def learnt(margin):
-        _, times, units = fixed_spikes(10, 1000)
-        inputs = b2.SpikeGeneratorGroup(10 + margin, units + margin, times * second, dt=1 * ms)
-        group = cells(3 + margin)
+        inputs, group = sliceable(10, 1000, margin), cells(3 + margin)
         ends = (inputs[margin:], group[margin:]) if margin else (inputs, group)
         S = RetrospectiveSynapses(*ends, "w : 1", "v += w", w_max=1, trigger=BRISK, dt=1 * ms)
         S.connect("(i + j) % 4 != 0")
         S.w = "0.2 + 0.1 * j"
         b2.Network(inputs, group, S).run(1 * second)
-        return S.w[:]
+        return S.w[:].copy()
 
     whole = learnt(0)
     assert len(np.unique(whole)) > 20

@@ -74,7 +74,8 @@ def test_poisson_mode_is_the_supplement_on_its_own_estimate_for_180_s(engine):
     ids=["counts", "filtered", "huge"],
 )
 def test_each_kind_of_poisson_input_follows_the_supplement(more):
-    result = check(VARIED, more | {"duration": "4 s"}, mode="poisson", engine="numpy")
+    brisk = VARIED | {"refractory": 0.5, "tau_mean": 0.1, "tau_variance": 0.1}
+    result = check(brisk, more | {"duration": "3 s"}, mode="poisson", engine="numpy")
     assert len(result.event_times) > 1
 
 

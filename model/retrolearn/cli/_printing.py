@@ -4,7 +4,6 @@ from typing import Any
 
 from ..analysis._summary import headlines
 from ..experiments._tables import aligned
-from ..network._rules import TRIGGER_RULES
 from ..result._result import Result
 
 
@@ -25,7 +24,7 @@ def describe_run(result: Result) -> str:
     rows = [
         ["events", "{events} ({events_per_minute} a minute)".format(**shown)],
         ["interval", spread("interval", "s")],
-        ["ε − θ at events", spread("excess", TRIGGER_RULES[scenario.trigger.kind].unit_label)],
+        ["ε − θ at events", spread("excess", scenario.trigger._unit_label)],
         ["jump J", spread("jump", "µV/spike")],
         ["mean efficacy", "{efficacy_initial} to {efficacy_final} µV/spike".format(**shown)],
     ]

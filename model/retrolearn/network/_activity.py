@@ -1,11 +1,10 @@
 """The activity that the rule reads: input rates x, and latent states h."""
 
 import numpy as np
-from brian2 import Group, NeuronGroup, Quantity, Synapses, mV
+from brian2 import Group, NeuronGroup, Quantity, Synapses
 
+from ..parameters._constants import SCALES
 from ._assembly import Assembly, Stage, Values, schedule
-
-SCALES = {"h_max": 30 * mV, "drive_scale": 20 * mV}
 
 RATES = """
 x         : Hz

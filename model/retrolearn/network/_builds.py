@@ -71,7 +71,8 @@ def ensure_built(plan: Plan, detailed: bool) -> Path:
 def _code_digest() -> str:
     """Any change to the code that shapes a network makes new builds."""
     package = Path(__file__).parents[1]
-    sources = sorted([*package.glob("network/*.py"), *package.glob("inputs/_initial.py")])
+    patterns = ("network/*.py", "inputs/_initial.py", "parameters/_constants.py")
+    sources = sorted(path for pattern in patterns for path in package.glob(pattern))
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 

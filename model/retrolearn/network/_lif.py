@@ -1,23 +1,15 @@
 """The latent layer of `lif` mode: conductance-based leaky integrate-and-fire neurons."""
 
-from brian2 import Clock, NeuronGroup, Quantity, ms, mV, nS, pA, pF
+from brian2 import Clock, NeuronGroup, Quantity, ms, nS, pA
 
 from ..inputs._plan import Plan
+from ..parameters._constants import CELL
 from ._assembly import Assembly, Values
 
 NEURON = """
 dv/dt = (g_leak * (E_leak - v) + g * (E_synapse - v) + I_hold) / C : volt (unless refractory)
 dg/dt = -g / tau_synapse : siemens
 """
-# The cell of Vogels et al., Science 334:1569 (2011), as in Brian2's example of that paper.
-CELL = {
-    "C": 200 * pF,
-    "g_leak": 10 * nS,
-    "E_leak": -60 * mV,
-    "v_threshold": -50 * mV,
-    "E_synapse": 0 * mV,
-    "tau_synapse": 5 * ms,
-}
 REFRACTORY = 5 * ms
 
 # Fitted, so that the firing rate over 100 Hz follows the paper's tanh(drive / 20 mV).

@@ -7,8 +7,8 @@ from brian2 import Equations, Group, NeuronGroup, Quantity, Synapses, ms
 from brian2.synapses.synapses import SynapticPathway
 from brian2.utils.stringtools import get_identifiers
 
+from ..parameters._constants import SCALES
 from ..parameters._update import Update
-from ._activity import SCALES
 from ._assembly import Assembly, Stage, Values, across_clocks, on_runtime, order_free, schedule
 from ._events import Action, on_events
 from ._rules import UPDATE_RULES

@@ -29,7 +29,6 @@ class TriggerRule(ABC):
 
     watches: ClassVar[Literal["latent", "inputs"]]  # a group with h, or one with x
     unit: ClassVar[Any]  # in which results give error, mean and threshold
-    unit_label: ClassVar[str]
     model: ClassVar[str]
     statistics: ClassVar[str]
     on_event: ClassVar[str] = ""
@@ -72,7 +71,7 @@ class PaperTriggerRule(TriggerRule):
     """Steps 3 to 7 and 10 of the supplement, and its post-event stabilisation."""
 
     watches = "latent"
-    unit, unit_label = mV**2, "mV²"
+    unit = mV**2
 
     prediction = """
     a : 1 (constant)

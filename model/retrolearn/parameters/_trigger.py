@@ -13,6 +13,7 @@ class Trigger(Parameters):
 
     _section = "trigger"
     kind: ClassVar[str]
+    _unit_label: ClassVar[str] = ""  # of the error and the threshold in a result
 
     kappa: float
     refractory: Quantity
@@ -36,6 +37,7 @@ class PaperTrigger(Trigger):
     """
 
     kind = "paper"
+    _unit_label = "mV²"
 
     kappa: float = parameter(2.2, measure(NUMBER))
     refractory: Quantity = parameter(7.5 * second, measure(TIME))

@@ -6,8 +6,7 @@ from matplotlib.axes import Axes
 
 from ..analysis._courses import response
 from ..analysis._measures import run_length
-from ..network._activity import SCALES
-from ..network._lif import CELL
+from ..parameters._constants import CELL, SCALES
 from ..result._result import Result
 from . import _style as style
 from ._dynamics import name_rows

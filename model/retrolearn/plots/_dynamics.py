@@ -8,7 +8,6 @@ from matplotlib.ticker import MaxNLocator
 
 from ..analysis._courses import block_means, weight_course
 from ..analysis._measures import MICROVOLTS, event_rate, grouped_efficacy, run_length
-from ..network._rules import TRIGGER_RULES
 from ..result._result import Result
 from . import _style as style
 
@@ -19,7 +18,7 @@ _MAX_NAMES = 16
 
 def error_label(result: Result, name: str = "ε") -> str:
     """An axis label in the unit of the run's trigger."""
-    return f"{name} ({TRIGGER_RULES[result.scenario.trigger.kind].unit_label or 'no unit'})"
+    return f"{name} ({result.scenario.trigger._unit_label or 'no unit'})"
 
 
 def mode_colour(result: Result) -> str:

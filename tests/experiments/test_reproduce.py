@@ -1,0 +1,62 @@
+"""Verdicts follow from the data."""
+
+import json
+
+import numpy as np
+import pytest
+
+import retrolearn as rl
+from retrolearn.experiments._claims import SECTIONS
+from retrolearn.experiments._evidence import Evidence
+
+YES, NO, NEVER = "reproduced", "not reproduced", "impossible as stated"
+SPREAD = np.linspace(-1, 1, 10)
+
+
+def verdict(words, stationary=None, **figures):
+    """The verdict on a claim, if ten seeds had given these figures."""
+    (claim,) = [c for claims in SECTIONS.values() for c in claims if c.claim.startswith(words)]
+    conditions = {"rule": figures, "stationary": stationary or {}}
+    seeds = [
+        {name: {key: each[key][k] for key in each} for name, each in conditions.items()}
+        for k in range(10)
+    ]
+    return claim.judge(Evidence(seeds)).verdict
+
+
+def test_a_number_is_reproduced_only_if_runs_come_near_it():
+    assert verdict("Final mean efficacy", efficacy_final=90 + 5 * SPREAD) == YES
+    assert verdict("Final mean efficacy", efficacy_final=166 + 5 * SPREAD) == NO
+
+
+def test_even_an_impossibility_yields_to_data():
+    assert verdict("Peak event rate", peak_events_per_minute=[8] * 10) == NEVER
+    assert verdict("Peak event rate", peak_events_per_minute=[8, 12] * 5) == YES
+
+
+def test_an_effect_needs_its_whole_interval_on_the_right_side():
+    def given(stationary):
+        return verdict("Changes in the input cause", {"events": stationary}, events=[20] * 10)
+
+    assert [given(2 + SPREAD), given(9.5 + 5 * SPREAD), given(19 + SPREAD)] == [YES, NO, NO]
+
+
+def test_alignment_must_beat_the_permutations():
+    chance = {"changes": [11] * 10, "permuted_hits": np.random.default_rng(0).poisson(1, (10, 99))}
+    assert verdict("Events cluster", hits=[9, 10] * 5, **chance) == YES
+    assert verdict("Events cluster", hits=[0, 2] * 5, **chance) == NO
+
+
+@pytest.mark.slow
+@pytest.mark.compiled
+@pytest.mark.exhaustive
+def test_every_claim_gets_a_verdict_a_row_and_figures(tmp_path):
+    entries = rl.reproduce(tmp_path, quick=True, seeds=3)
+    assert entries == json.loads((tmp_path / "claims.json").read_text())
+    assert len(entries) >= 20
+    assert {entry["verdict"] for entry in entries} == {YES, NO, NEVER}
+    report = (tmp_path / "report.md").read_text(encoding="utf-8")
+    assert all(
+        entry["claim"] in report and entry["paper"] and entry["measured"] for entry in entries
+    )
+    assert {"sensitivity.png", "size.png"} < {file.name for file in tmp_path.iterdir()}

@@ -1,0 +1,53 @@
+"""Imports point one way, and the public surface is the promised one."""
+
+import ast
+import importlib.util
+from pathlib import Path
+
+import pytest
+
+import retrolearn as rl
+
+PACKAGE = Path(rl.__file__).parent
+LAYERS = ["parameters", "inputs", "network", "result", "analysis", "plots", "experiments", "cli"]
+
+
+def imported_layers(file):
+    package = ".".join(file.relative_to(PACKAGE.parent).parts[:-1])
+    for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            module = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            modules = [f"{module}.{alias.name}" for alias in node.names]
+        else:
+            modules = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+        yield from (name.split(".")[1] for name in modules if name.startswith("retrolearn."))
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_imports_only_from_those_below_it(layer):
+    allowed = set(LAYERS[: LAYERS.index(layer) + 1])
+    if layer in ("analysis", "plots"):  # they see only a Result
+        allowed -= {"inputs", "network"}
+    used = {name for file in (PACKAGE / layer).rglob("*.py") for name in imported_layers(file)}
+    assert layer in used
+    assert used <= allowed
+
+
+def test_every_module_is_private_and_in_a_layer():
+    for file in PACKAGE.rglob("*.py"):
+        first = file.relative_to(PACKAGE).parts[0]
+        assert first in LAYERS or first.startswith("_")
+        assert file.name.startswith("_") or first == "_scenarios"
+
+
+def test_the_released_names_are_still_there():
+    released = {
+        rl: "BTSPUpdate ChangeTrigger InputError PaperTrigger PaperUpdate Result "
+        "RetrospectiveSynapses Scenario analysis build compare load load_scenario reproduce "
+        "simulate sweep",
+        rl.analysis: "distances event_rate excess grouped_efficacy intervals jumps mean_efficacy "
+        "projection score",
+    }
+    for module, names in released.items():
+        assert sorted(module.__all__) == names.split()
+        assert all(getattr(module, name).__doc__ for name in module.__all__)
