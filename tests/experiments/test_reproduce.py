@@ -56,7 +56,5 @@ def test_every_claim_gets_a_verdict_a_row_and_figures(tmp_path):
     assert len(entries) >= 20
     assert {entry["verdict"] for entry in entries} == {YES, NO, NEVER}
     report = (tmp_path / "report.md").read_text(encoding="utf-8")
-    assert all(
-        entry["claim"] in report and entry["paper"] and entry["measured"] for entry in entries
-    )
+    assert all(e["claim"] in report and e["paper"] and e["measured"] for e in entries)
     assert {"sensitivity.png", "size.png"} < {file.name for file in tmp_path.iterdir()}

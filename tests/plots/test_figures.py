@@ -20,7 +20,7 @@ def drawn(figure):
 def test_a_panel_draws_on_the_users_axes_with_labels(result, panel):
     figure, ax = plt.subplots()
     assert result.plot(panel, ax=ax) is figure
-    assert ax.has_data()
+    assert ax.has_data() != (panel == "distances")  # which needs 6 s before an event
     assert ax.get_xlabel()
     assert ax.get_ylabel()
 
