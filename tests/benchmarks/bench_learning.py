@@ -26,7 +26,8 @@ def run(seed, control=None, **overrides):
 
 
 def matched(seed, budget, **overrides):
-    """A run whose η is scaled until the weights travel as far in all as the budget."""
+    """A run's events, replayed with η scaled until the weights travel as far as the budget."""
+    overrides["event_times"] = [f"{time} s" for time in run(seed, **overrides).event_times]
     eta = SCENARIO.update.eta
     for _ in range(10):
         result = run(seed, **overrides, **{"update.eta": eta})
@@ -71,12 +72,12 @@ def measures(result):
     routine, first, second = (states(x, result.final_weights) for x in inputs)
     steps = np.abs(np.diff(result.sampled_weights, axis=0)).sum(axis=(1, 2))
     in_routine = pattern_at(result.sample_times[1:], slack=0.6) == 0  # samples are 0.5 s apart
-    gains = (result.final_weights - result.weights[0]).mean(axis=1)
+    gains = (result.final_weights - result.weights[0]).mean(axis=1).round(12)
     return {
         "events": len(result.event_times),
         "% of change in routine": 100 * steps[in_routine].sum() / (steps.sum() or 1),
         "% of gain on rare inputs": 100 * gains[4:].sum() / (gains.sum() or 1),
-        "routine drift (mV)": np.mean(routine - states(inputs[0], result.weights[0])),
+        "routine drift (mV)": np.mean(routine - states(inputs[0], result.weights[0])).round(9),
         "d′ rare, routine": (d_prime(first, routine) + d_prime(second, routine)) / 2,
         "d′ rare, rare": d_prime(first, second),
     }

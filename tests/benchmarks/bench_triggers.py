@@ -178,11 +178,11 @@ DETECTORS = {
     ),
     "Page-Hinkley": (
         partial(river_events, "PageHinkley"),
-        grid(threshold=[2, 4, 8, 16], delta=[0.25, 0.5, 1]),
+        grid(threshold=[2, 4, 8, 16], delta=[0.5, 1, 2]),
     ),
     "ADWIN": (
         partial(river_events, "ADWIN", clock=1),
-        grid(delta=[1e-4, 0.01, 0.3, 0.9], width=[2, 5, 10]),
+        grid(delta=[1e-4, 0.01, 0.3, 0.9], width=[5, 10, 20]),
     ),
 }
 

@@ -32,7 +32,10 @@ def error(result: Result, ax: Axes, title: str = "Prediction error") -> None:
     starts = np.arange(0, len(result.t), size)
     low, high = (f.reduceat(result.error, starts) for f in (np.minimum, np.maximum))
     t = result.t[starts]
-    ax.fill_between(t, low, high, color=mode_colour(result), alpha=0.45, lw=0.6, label="ε")
+    # A smooth error fills no area, so it needs a stronger outline than a noisy one.
+    outline = 1.2 if np.median(high - low) < 0.1 * np.median(result.threshold) else 0.3
+    colour = mode_colour(result)
+    ax.fill_between(t, low, high, fc=(colour, 0.45), ec=colour, lw=outline, label="ε")
     ax.plot(t, result.mean[starts], color=style.INK, lw=0.9, ls="--", label="mean μ")
     ax.plot(t, result.threshold[starts], color=style.INK, lw=1.1, label="threshold θ")
     mark_events(result, ax)
