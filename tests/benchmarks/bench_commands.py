@@ -15,23 +15,19 @@ import retrolearn as rl
 def cold(command, **environment):
     with tempfile.TemporaryDirectory() as folder:
         environment = os.environ | {"RETROLEARN_CACHE": f"{folder}/cache"} | environment
-        arguments = [sys.executable, "-m", "retrolearn", *command.split()]
-        start = time.perf_counter()
-        process = subprocess.Popen(
-            arguments, cwd=folder, env=environment, stdout=subprocess.DEVNULL
+        # GNU time, as a child of this process would start out with its parent's peak memory.
+        timed = ["/usr/bin/time", "-f", "%e %M", sys.executable, "-m", "retrolearn"]
+        done = subprocess.run(
+            timed + command.split(), cwd=folder, env=environment, capture_output=True, check=True
         )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-    assert status == 0, command
-    return f"{seconds:.1f} s, {usage.ru_maxrss / 1024:.0f} MB in the largest process"
+    seconds, kilobytes = map(float, done.stderr.split()[-2:])
+    return f"{seconds:.1f} s, {kilobytes / 1024:.0f} MB in the largest process"
 
 
 def commands():
-    for command in ("compare", "run --mode lif", "run btsp-pairing", "run place-field"):
+    runs = ("--mode lif", "btsp-pairing", "place-field", "place-cue")
+    for command in ("compare", *(f"run {what}" for what in runs)):
         print(f"{command}: {cold(command)}. No compiler: {cold(command, CXX='none')}", flush=True)
-    print(
-        f"run place-cue: {cold('run place-cue')}. No compiler: {cold('run place-cue', CXX='none')}"
-    )
 
 
 def reproduce():

@@ -108,6 +108,8 @@ def compare(
     results, twins = {}, {}
     for plan in plans:
         results[plan.mode] = run_setup(setup, plan, engine, control, progress, runs=2)
-        twin = setup.plan(plan.mode, (seed + 1) % (MAX_SEED + 1), same_network)
+        # Nobody sees the twin's single spikes, and their counts alone are far quicker to draw.
+        quick = {"input.spikes": "counts"} if plan.mode == "poisson" else {}
+        twin = setup.plan(plan.mode, (seed + 1) % (MAX_SEED + 1), same_network | quick)
         twins[plan.mode] = run_setup(setup, twin, engine, control, progress)
     return Comparison(results, twins)
