@@ -54,14 +54,14 @@ def work_through(lesson, times=1):
             cells += [(solution,), (check.source, "solved"), (exercise.source,)]
         elif "slider" in tags:
             (name,) = re.findall(r"^@interact\(.*?^def (\w+)", cell.source, re.DOTALL | re.M)
-            cells += [(cell.source,)]
+            cells += [(cell.source, "slider")]
             cells += [(MOVE_SLIDERS.format(name=name, end=end), "moved") for end in (0, -1)]
         elif cell.cell_type == "code":
             cells += [(cell.source, *tags)]
     return [code(*cell) for cell in cells for _ in range(times)]
 
 
-def execute(cells, folder, **options):
+def execute(cells, folder):
     """Run cells in this interpreter, with nothing on PATH and none of the user's settings."""
     spec = folder / "kernels" / "lesson" / "kernel.json"
     spec.parent.mkdir(parents=True)
@@ -73,7 +73,10 @@ def execute(cells, folder, **options):
     )
     environment = {name: value for name, value in os.environ.items() if name not in ("CC", "CXX")}
     environment |= {"PATH": str(folder), "IPYTHONDIR": str(folder / "ipython")}
-    client = NotebookClient(new_notebook(cells=cells), km=manager, timeout=600, **options)
+    client = NotebookClient(new_notebook(cells=cells), km=manager, timeout=300)
+    # nbclient can miss a reply while it plays an Output widget (jupyter/nbclient#312), and hang.
+    # Without that, what a slider draws goes to its cell.
+    client.comm_open_handlers = {}
     return client.execute(cwd=str(folder), env=environment, cleanup_kc=True)
 
 
@@ -86,10 +89,8 @@ def pictures(outputs):
 
 
 def assert_all_went_well(notebook, times=1):
-    (widgets,) = notebook.metadata.widgets.values()
-    drawn = [w["state"]["outputs"] for w in widgets["state"].values() if "outputs" in w["state"]]
-    for outputs in drawn + [cell.outputs for cell in notebook.cells]:
-        for output in outputs:
+    for cell in notebook.cells:
+        for output in cell.outputs:
             assert output["output_type"] != "error", output
             assert output.get("name") != "stderr", output["text"]
 
@@ -101,7 +102,8 @@ def assert_all_went_well(notebook, times=1):
 
     moved = [pictures(cell.outputs) for cell in tagged(notebook.cells, "moved")][::times]
     assert moved
-    assert all(len(shown) == 1 for shown in moved + [pictures(outputs) for outputs in drawn])
+    drawn = [pictures(cell.outputs) for cell in tagged(notebook.cells, "slider")]
+    assert all(len(shown) == 1 for shown in moved + drawn)
     assert all(low != high for low, high in zip(moved[::2], moved[1::2], strict=True))
 
 
@@ -124,6 +126,7 @@ def test_lesson_has_all_its_parts(path):
     cells = read(path).cells
     text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     assert all(part in text for part in ("**Goals.**", "**Predict, then run.**", "$$"))
+    assert not re.search(r"^@", text, re.MULTILINE), "an answer is still a placeholder"
     assert tagged(cells, "slider") == [cell for cell in cells if "@interact" in cell.source]
 
     parts = ["exercise", "check", "solution"]
