@@ -28,7 +28,7 @@ def commands(page):
 
 
 def pages(having=PAGES.get):
-    return pytest.mark.parametrize("page", filter(having, PAGES), ids=lambda page: page.stem)
+    return pytest.mark.parametrize("page", [*filter(having, PAGES)], ids=lambda page: page.stem)
 
 
 @pytest.mark.slow

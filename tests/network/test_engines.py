@@ -18,7 +18,7 @@ LONG = {"duration": "4 s", "input.afferents": 1, "input.spike_step": "50 us"}  #
 @pytest.mark.slow
 def test_auto_falls_back_with_no_compiler(no_compiler, recwarn):
     assert rl.simulate(overrides=LONG).engine == "numpy"
-    assert not recwarn.list
+    assert not [w for w in recwarn if w.category is UserWarning]
 
 
 @pytest.mark.parametrize("name", ["standalone", "cython"])

@@ -28,7 +28,8 @@ _ONE_AT_A_TIME = threading.RLock()  # Brian2's device and preferences are global
 @contextmanager
 def isolated(device: Device, preferences: Mapping[str, Any]) -> Iterator[None]:
     """Use a device and preferences for a while. `set_device` would also reset default clocks."""
-    wanted = _PREFERENCES | dict(preferences)
+    known = {key: value for key, value in _PREFERENCES.items() if key in prefs}  # 2.9 has fewer
+    wanted = known | dict(preferences)
     with _ONE_AT_A_TIME:
         before, previous = {key: prefs[key] for key in wanted}, _devices.active_device
         try:
