@@ -4,13 +4,15 @@ A tenth of the inputs burst for 2 s in every 10. The change trigger notices, and
 waits until the burst has filled the traces, strengthens mainly those inputs.
 """
 
+import brian2 as b2
 import matplotlib.pyplot as plt
-from brian2 import Hz, NeuronGroup, PoissonGroup, defaultclock, ms, mV, nS, pF, prefs, run, second
+from brian2 import Hz, NeuronGroup, PoissonGroup, ms, mV, nS, pF, run, second
 
 from retrolearn import PaperUpdate, RetrospectiveSynapses
 
-prefs.codegen.target = "numpy"  # Cython would compile for a minute before this run of seconds
-defaultclock.dt = 1 * ms
+b2.prefs.codegen.target = "numpy"  # Cython would compile for a minute before this run of seconds
+b2.defaultclock.dt = 1 * ms
+b2.seed(1)
 
 C, g_leak, E_leak, tau_e = 200 * pF, 10 * nS, -60 * mV, 5 * ms
 background, burst = 2 * Hz, 40 * Hz

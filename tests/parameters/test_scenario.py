@@ -86,6 +86,12 @@ def test_a_file_is_read_as_editors_save_it(tmp_path, encoding, newline):
     assert rl.load_scenario(file) == rl.Scenario(20 * second, trigger=rl.PaperTrigger(3))
 
 
+def test_spaces_pasted_from_a_web_page_are_spaces(tmp_path):
+    file = tmp_path / "mine.toml"
+    file.write_text(TEXT.replace(" ", "\xa0"), encoding="utf-8")
+    assert rl.load_scenario(file).duration == 20 * second
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

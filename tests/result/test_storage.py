@@ -63,6 +63,7 @@ def test_an_interrupted_save_leaves_everything_as_it_was(result, saved, monkeypa
     [
         ("result.npz", lambda data: data[:1000], "damaged"),
         ("summary.json", lambda data: data[:100], "damaged"),
+        ("summary.json", lambda data: data.replace(b"poisson", b"poison"), "mode cannot be"),
         ("summary.json", lambda data: b"[]", "not a retrolearn summary"),
         ("summary.json", lambda data: data.replace(b'"seed"', b'"sown"'), "no 'seed'"),
         ("summary.json", lambda data: data.replace(b'"format": 1', b'"format": 2'), "upgrade"),

@@ -49,6 +49,7 @@ def read_table(path: Path) -> dict[str, Any]:
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     # Keys and values are ASCII, so a legacy code page can only garble a comment.
     text = data.decode("utf-16" if wide else "utf-8-sig", errors="replace")
+    text = text.replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
     if not text.strip():
         raise InputError(f"{path} is empty. 'retrolearn scenarios paper' prints one to start from")
     try:

@@ -36,9 +36,9 @@ def animate(result: Result, start: Any, stop: Any, frames: int) -> FuncAnimation
     moments = np.linspace(begin, end, checked("frames", whole(2, 2000), frames))
     figure, axes = style.new_figure(
         [["input", "traces"], ["error", "traces"], ["error", "weights"], ["efficacy", "weights"]],
-        (9.5, 6),
+        (9.5, 6.6),
         width_ratios=[2.3, 1],
-        height_ratios=[2, 1, 1, 2],
+        height_ratios=[3, 0.5, 1.5, 2],
     )
     figure.set_dpi(80)
     if hasattr(result, "spike_times"):
@@ -99,7 +99,7 @@ def _trace_at(result: Result, moment: float) -> np.ndarray:
 def _curtain(ax: Axes, begin: float, end: float) -> Any:
     """A white sheet over all that has not happened yet."""
     ax.set_xlim(begin, end)
-    sheet = plt.Rectangle((begin, 0), end - begin, 1, color="white", lw=0, zorder=2.4)
+    sheet = plt.Rectangle((begin, 0), 2 * (end - begin), 1, color="white", lw=0, zorder=2.4)
     sheet.set_transform(ax.get_xaxis_transform())
     return ax.add_patch(sheet)
 

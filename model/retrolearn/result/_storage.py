@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..parameters._errors import InputError
+from ..parameters._fields import checked, one_of
 from ..parameters._files import from_table
+from ..parameters._scenario import MODES
 from ._folders import staged, write_json
 from ._result import FORMAT, Result
 
@@ -47,6 +49,7 @@ def load(directory: str | os.PathLike[str]) -> Result:
     try:
         scenario = from_table(summary["scenario"])
         settings = [summary[key] for key in ("mode", "engine", "seed")]
+        checked("mode", one_of(*([scenario.protocol] if scenario.protocol else MODES)), settings[0])
         origin = [summary[key] for key in ("control", "recording", "versions")]
     except KeyError as error:
         raise InputError(f"{folder / SUMMARY} is damaged: it has no {error}") from None
