@@ -140,9 +140,9 @@ def test_lesson_uses_only_public_names(path):
     assert not [cell.source for cell in read(path).cells if re.search(r"\._[a-z]", cell.source)]
 
 
-# Lesson 4 repeats its runs over seeds, for a minute. The next test covers it.
+# The other lessons take two minutes between them. The next test runs all five.
 @pytest.mark.slow
-@pytest.mark.parametrize("path", LESSONS[:3] + LESSONS[4:], ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", [LESSONS[0], LESSONS[-1]], ids=lambda path: path.stem)
 def test_lesson_runs_with_its_solutions_and_sliders(path, tmp_path):
     assert_all_went_well(execute(work_through(read(path)), tmp_path))
 

@@ -163,6 +163,7 @@ def test_engines_agree(switching):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_higher_kappa_gives_fewer_events():
     kappas = [1, 2, 4, 8, 30]
     rows = sweep("paper", "poisson", 10, vary={"trigger.kappa": kappas})

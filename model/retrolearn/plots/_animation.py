@@ -99,7 +99,7 @@ def _trace_at(result: Result, moment: float) -> np.ndarray:
 def _curtain(ax: Axes, begin: float, end: float) -> Any:
     """A white sheet over all that has not happened yet."""
     ax.set_xlim(begin, end)
-    sheet = plt.Rectangle((begin, 0), 2 * (end - begin), 1, color="white", lw=0, zorder=2.4)
+    sheet = plt.Rectangle((begin, 0), end - begin, 1, color="white", lw=0, zorder=2.4)
     sheet.set_transform(ax.get_xaxis_transform())
     return ax.add_patch(sheet)
 
