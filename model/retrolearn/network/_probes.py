@@ -30,6 +30,8 @@ def model_rig(plan: Plan, detailed: bool) -> Rig:
     for key in model_values(plan):
         owner, name = full_name(NAME, key)
         variable = getattr(parts.get(owner), "variables", {}).get(name)  # a table has none
+        if variable is not None:  # its own name may differ, as a delay's does from Brian2 2.11 on
+            owner, name = variable.owner.name, variable.name
         settings[key] = (f"{owner}.{name}", np.dtype(getattr(variable, "dtype", float)).str)
     return Rig([model], plan.steps * plan.scenario.step, probes, settings)
 

@@ -110,9 +110,10 @@ def excel_as_text(path: Path) -> str:
         for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
             sheet.reset_dimensions()  # Some programs record a wrong size.
             text = io.StringIO()
-            writer = csv.writer(text, delimiter="\t", lineterminator="\t\n")
+            writer = csv.writer(text, delimiter="\t", lineterminator="\n")
             for row in sheet.iter_rows(values_only=True):
-                writer.writerow("" if cell is None else " ".join(str(cell).split()) for cell in row)
+                cells = ["" if cell is None else " ".join(str(cell).split()) for cell in row]
+                writer.writerow([*cells, ""] if cells else ["", ""])  # every line has a tab
             sheets[sheet.title] = text.getvalue()
     # A sheet of notes has a number here and there at most.
     with_data = [title for title, text in sheets.items() if _NUMBERS_IN_TWO_ROWS.search(text)]
