@@ -1,4 +1,4 @@
-"""Made-up recordings with known onsets: bursty single units, and place cells with a cue."""
+"""Made-up recordings of bursty single units, with known onsets."""
 
 import numpy as np
 from scipy.signal import lfilter
@@ -29,20 +29,6 @@ def bursty_recording(seed, units, duration=300.0, stimulated=True):
             spikes = _respond(random, spikes, rate, onsets + start, length)
         trains.append(np.sort(spikes[spikes < duration]))
     return trains, onsets
-
-
-def place_cells(seed, laps=10, cue_lap=6, cues=20):
-    """Spike times of 200 place cells and some cue cells, and the onset of the cue, which lasts 1 s.
-
-    The fields peak at 40 Hz and have σ = 15 cm, on a circular track of 185 cm run at 25 cm/s.
-    """
-    random, lap = np.random.default_rng(seed), 185 / 25
-    t = np.arange(0, laps * lap, TICK)
-    onset = (cue_lap + random.random()) * lap
-    distances = ((25 * t - centre + 92.5) % 185 - 92.5 for centre in np.arange(200) * 185 / 200)
-    rates = [40 * np.exp(-0.5 * (distance / 15) ** 2) for distance in distances]
-    rates += [np.where((t >= onset) & (t < onset + 1), 40, 0)] * cues
-    return [t[random.random(len(t)) < rate * TICK] for rate in rates], np.array([onset])
 
 
 def binned(trains, duration, step=0.01):
